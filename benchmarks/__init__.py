@@ -1,0 +1,1 @@
+"""Measurements of search quality, speed and durability. Run each with `python -m`."""

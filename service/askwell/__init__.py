@@ -1,0 +1,1 @@
+"""askwell: an ask/tell optimisation service. Its interface is HTTP; these modules are internal."""
