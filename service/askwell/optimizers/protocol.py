@@ -1,0 +1,125 @@
+"""What every optimiser is given, and what it must do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from askwell.optimizers.domain import Bools, Domain, Floats, Ints
+
+State = dict[str, Any]
+"""Strict JSON. `askwell.optimizers.arrays` packs arrays into it."""
+
+Adaptation = dict[str, int | float | str]
+"""One generation's settings and progress, such as {"generation": 3, "F": 0.52}. Strict JSON."""
+
+NO_TICKET = -1
+
+
+@dataclass(frozen=True)
+class Task:
+    """What stays fixed for an optimiser's life. When any of it changes, the optimiser restarts."""
+
+    domain: Domain
+    budget: int
+    """All the results that the optimiser is to see, those of a warm start included."""
+    objectives: int = 1
+    constraints: int = 0
+    noisy: bool = False
+
+
+@dataclass(frozen=True)
+class Suggestions:
+    points: Floats
+    """(n, d), inside the box."""
+    tickets: Ints
+    """(n,), non-negative and never reused: how the optimiser recognises each result."""
+    origins: Sequence[str]
+    """For each point, one word on where it came from."""
+
+
+@dataclass(frozen=True)
+class Results:
+    """Finished evaluations, in the order in which they were told.
+
+    A point is the one really run. It may differ from the one suggested under its ticket, and may
+    lie outside the domain (an imported run, or bounds that moved since). A ticket that is
+    `NO_TICKET`, or was answered before, marks a result that the optimiser did not ask for.
+    """
+
+    tickets: Ints
+    points: Floats
+    """(n, d)"""
+    objectives: Floats
+    """(n, objectives), to be minimised. Finite, or NaN throughout for a failed evaluation."""
+    constraints: Floats
+    """(n, constraints): measured value beyond its limit, so at most 0 is met. NaN if unknown."""
+    std_errors: Floats | None = None
+    """(n, objectives), NaN where none was told."""
+
+    def __len__(self) -> int:
+        return len(self.tickets)
+
+    @property
+    def failed(self) -> Bools:
+        return np.isnan(self.objectives[:, 0])
+
+    @classmethod
+    def of(cls, asked: Suggestions, values: Floats) -> "Results":
+        """The results of a batch with one objective and nothing else measured."""
+        return cls(asked.tickets, asked.points, values[:, None], np.empty((len(values), 0)))
+
+
+class Options(BaseModel):
+    """An algorithm's settings as users give them. Each field has a default and a description."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, strict=True)
+
+
+class UnsuitableTaskError(ValueError):
+    """The algorithm, or its options, cannot serve this task. The message names a remedy."""
+
+
+class Optimizer(ABC):
+    """A disposable search: rebuilt from its state, told what is new, asked, saved and dropped.
+
+    Results told before the first ask are a warm start, and take the place of the initial design.
+    All randomness comes from `rng`, and all that is remembered goes through `dump` and `load`, so
+    a round trip between any two calls changes nothing. The constructor is cheap, and raises
+    `UnsuitableTaskError` for a task that the algorithm cannot serve.
+    """
+
+    name: ClassVar[str]
+    summary: ClassVar[str]
+    citation: ClassVar[str]
+    options_type: ClassVar[type[Options]] = Options
+
+    def __init__(self, task: Task, options: Options, rng: np.random.Generator) -> None:
+        self.task = task
+        self.rng = rng
+
+    @abstractmethod
+    def ask(self, count: int, pending: Floats) -> Suggestions:
+        """Suggest between 1 and `count` points, without waiting for those that are `pending`.
+
+        Fewer than `count` means that the next ones would profit from these results (the end of a
+        generation). A caller that needs more asks again. The caller rounds each point, and moves
+        it if it then breaks a constraint or repeats an earlier one.
+        """
+
+    @abstractmethod
+    def tell(self, results: Results) -> None:
+        """Learn from results, which come in any order and may never come."""
+
+    @abstractmethod
+    def dump(self) -> State: ...
+
+    @abstractmethod
+    def load(self, state: State) -> None: ...
+
+    def take_adaptation(self) -> list[Adaptation]:
+        """Hand over the records of the generations that ended since the last call."""
+        return []

@@ -1,0 +1,52 @@
+"""Algorithms by name, and the versioned envelope in which their state is stored."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from askwell.optimizers import evolution, surrogate
+from askwell.optimizers.protocol import Optimizer, State, Task
+from askwell.optimizers.sampling import RandomSearch, Sobol
+
+STATE_VERSION = 1
+
+ALGORITHMS: Mapping[str, type[Optimizer]] = {
+    algorithm.name: algorithm
+    for algorithm in (*surrogate.ALGORITHMS, *evolution.ALGORITHMS, Sobol, RandomSearch)
+}
+
+
+class UnreadableStateError(ValueError):
+    """Stored state is damaged, or comes from a later release."""
+
+
+def create(
+    name: str, task: Task, options: Mapping[str, Any], seed: int | Sequence[int]
+) -> Optimizer:
+    algorithm = ALGORITHMS[name]
+    settings = algorithm.options_type.model_validate(dict(options))
+    return algorithm(task, settings, np.random.default_rng(seed))
+
+
+def save(optimizer: Optimizer) -> State:
+    generator = optimizer.rng.bit_generator.state
+    return {
+        "version": STATE_VERSION,
+        # As text, because tools that pass an export along would round 128-bit integers.
+        "random": {**generator, "state": {k: str(v) for k, v in generator["state"].items()}},
+        "search": optimizer.dump(),
+    }
+
+
+def restore(name: str, task: Task, options: Mapping[str, Any], state: State) -> Optimizer:
+    optimizer = create(name, task, options, seed=0)
+    if state.get("version") != STATE_VERSION:
+        raise UnreadableStateError(f"it has version {state.get('version')}, not {STATE_VERSION}")
+    try:
+        optimizer.load(state["search"])
+        counters = {key: int(value) for key, value in state["random"]["state"].items()}
+        optimizer.rng.bit_generator.state = {**state["random"], "state": counters}
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise UnreadableStateError(f"it is damaged ({error!r})") from error
+    return optimizer
