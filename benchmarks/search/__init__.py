@@ -1,0 +1,1 @@
+"""Search quality: how much progress each optimiser makes per evaluation."""

@@ -1,0 +1,1 @@
+"""Other optimisers, each with its own defaults. A module imports only its own peer."""
