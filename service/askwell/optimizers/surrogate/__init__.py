@@ -1,0 +1,7 @@
+"""Searches guided by Gaussian processes."""
+
+from askwell.optimizers.protocol import Optimizer
+from askwell.optimizers.surrogate.auto import Auto
+from askwell.optimizers.surrogate.gp import GlobalSearch
+
+ALGORITHMS: tuple[type[Optimizer], ...] = (Auto, GlobalSearch)

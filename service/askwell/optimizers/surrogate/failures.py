@@ -1,0 +1,40 @@
+"""Where evaluations are likely to fail. It is kept apart so that no made-up value enters a model."""
+
+import numpy as np
+from scipy.special import expit, log_expit
+
+from askwell.optimizers.domain import Bools, Floats
+from askwell.optimizers.surrogate.features import distances
+from askwell.optimizers.surrogate.kernels import Kernel, place
+
+KERNEL = Kernel(length=1.0, rough=100.0, linear=1000.0, quadratic=100.0, bowl=0.0, separable=0.0)
+"""Large variances, as a solver's limit is sharp; mostly linear, as it is flat from close by."""
+
+LEVEL_VARIANCE = 100.0
+NEWTON_STEPS = 15
+
+
+class FailureModel:
+    """Kernel logistic regression, with a hole around each failure that it would smooth over."""
+
+    def __init__(self, points: Floats, failed: Bools, centre: Floats) -> None:
+        self.centre = centre
+        self.failures, self.successes = points[failed], points[~failed]
+        reach = np.median(np.linalg.norm(points - centre, axis=1))
+        self.frame = np.eye(len(centre)) / max(reach, 1e-9)
+        self.known = place(points - centre, self.frame)
+        covariance = KERNEL.between(self.known, self.known) + LEVEL_VARIANCE
+        self.weights = np.zeros(len(points))
+        for _ in range(NEWTON_STEPS):
+            logits = covariance @ self.weights
+            chance = expit(logits)
+            curvature = np.maximum(chance * (1 - chance), 1e-6)
+            aim = logits + (~failed - chance) / curvature
+            self.weights = np.linalg.solve(covariance + np.diag(1 / curvature), aim)
+
+    def log_success(self, points: Floats) -> Floats:
+        cross = KERNEL.between(place(points - self.centre, self.frame), self.known)
+        to_failure = distances(points, self.failures).min(1) + 1e-12
+        to_success = distances(points, self.successes).min(1)
+        hole = -np.log1p((0.5 * to_success / to_failure) ** 4)
+        return np.asarray(log_expit((cross + LEVEL_VARIANCE) @ self.weights) + hole)

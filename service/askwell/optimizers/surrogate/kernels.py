@@ -1,0 +1,90 @@
+"""The covariance function: a quadratic trend, and a Matérn 5/2 for what the trend misses.
+
+Both see points through one learned linear map, the frame, so that a narrow valley in any direction
+looks round. Notation: x is a point's offset from the model's centre, and z = x @ frame.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from askwell.optimizers.domain import Floats
+
+
+class Placed(NamedTuple):
+    """Points as the kernel sees them."""
+
+    z: Floats
+    norms: Floats
+    """|z|², (n,)"""
+    squares: Floats
+    """x² along each of the user's own axes, scaled as the frame scales that axis."""
+
+
+def place(offsets: Floats, frame: Floats) -> Placed:
+    z = offsets @ frame
+    return Placed(z, (z * z).sum(1), offsets * offsets * (frame * frame).sum(1))
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A lengthscale, then the variance of each term."""
+
+    length: float
+    rough: float
+    linear: float
+    quadratic: float
+    """Any Hessian."""
+    bowl: float
+    """A Hessian that is round in the frame, relative to `quadratic`."""
+    separable: float
+    """A Hessian without interactions between the user's parameters."""
+
+    def between(self, a: Placed, b: Placed) -> Floats:
+        return Gram(self, a, b).matrix
+
+    def variance(self, a: Placed) -> Floats:
+        trend = (self.linear + self.quadratic * (1 + self.bowl) * a.norms) * a.norms
+        return np.asarray(self.rough + trend + self.separable * (a.squares * a.squares).sum(1))
+
+
+class Gram:
+    """The covariances of two sets of points, with the terms that their derivatives reuse."""
+
+    def __init__(self, kernel: Kernel, a: Placed, b: Placed) -> None:
+        self.kernel, self.points = kernel, a
+        self.dots = a.z @ b.z.T
+        r2 = np.abs(a.norms[:, None] + b.norms - 2 * self.dots)
+        r2 *= 5 / kernel.length**2
+        r = np.sqrt(r2)
+        decay = kernel.rough * np.exp(-r)
+        self.falloff = (1 + r) * decay
+        self.matern = self.falloff + r2 * decay / 3
+        self.matrix: Floats = (kernel.linear + kernel.quadratic * self.dots) * self.dots
+        self.matrix += self.matern
+        self.matrix += (kernel.quadratic * kernel.bowl * a.norms)[:, None] * b.norms
+        self.matrix += (kernel.separable * a.squares) @ b.squares.T
+
+    def pull_back(self, weights: Floats) -> tuple[Floats, Floats, Floats]:
+        """Derivatives of sum(weights * matrix), for symmetric weights and one set of points.
+
+        By the log of each of the kernel's fields, by z, and by the log of each column of squares.
+        """
+        kernel, (z, norms, squares) = self.kernel, self.points
+        springs = weights * self.falloff
+        by_matern = (springs @ z - springs.sum(1)[:, None] * z) * (10 / 3 / kernel.length**2)
+        by_linear = 2 * kernel.linear * (weights @ z)
+        by_quadratic = 4 * kernel.quadratic * ((weights * self.dots) @ z)
+        by_bowl = (4 * kernel.quadratic * kernel.bowl * (weights @ norms))[:, None] * z
+        by_squares = 2 * kernel.separable * ((weights @ squares) * squares).sum(0)
+        bowl = np.vdot(by_bowl, z) / 4
+        by_fields = [
+            -np.vdot(by_matern, z),
+            np.vdot(weights, self.matern),
+            np.vdot(by_linear, z) / 2,
+            np.vdot(by_quadratic, z) / 4 + bowl,
+            bowl,
+            by_squares.sum() / 2,
+        ]
+        return np.array(by_fields), by_matern + by_linear + by_quadratic + by_bowl, by_squares

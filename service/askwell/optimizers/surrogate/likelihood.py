@@ -1,0 +1,197 @@
+"""How well hyperparameters explain the data, and the search for the best ones.
+
+The likelihood is the restricted one (the constant term is integrated out) of the values themselves,
+so the warp's Jacobian is in it and warps compete fairly. The overall variance has a closed form.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.linalg import lapack
+from scipy.optimize import fmin_l_bfgs_b
+
+from askwell.optimizers.domain import Floats, Ints
+from askwell.optimizers.surrogate import hyperparameters as hyper
+from askwell.optimizers.surrogate.hyperparameters import Hyperparameters
+from askwell.optimizers.surrogate.kernels import Gram, place
+
+JITTER = 1e-13
+"""Relative to each diagonal entry: about what rounding takes away from a Cholesky factor."""
+
+FRAME_STRIDE = 0.3
+UNFIT = 1e10
+
+
+class ModelError(ArithmeticError):
+    """No model can be fitted to these results. The message says why."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    offsets: Floats
+    """(n, axes), from the model's centre."""
+    heights: Floats
+    """(n,), as measured by a `Ruler`."""
+    errors: Floats | None = None
+    """(n,) told standard errors of the heights, NaN where none was told."""
+    noisy: bool = False
+
+
+def whitener(covariance: Floats) -> Floats:
+    """The inverse of the Cholesky factor."""
+    factor, failed = lapack.dpotrf(covariance, lower=1, clean=1)
+    if failed:
+        raise ModelError("the covariance matrix is not positive definite")
+    return np.asarray(lapack.dtrtri(factor, lower=1, overwrite_c=1)[0])
+
+
+class Evidence:
+    """A sample, factorised under one choice of hyperparameters."""
+
+    def __init__(self, sample: Sample, settings: Hyperparameters) -> None:
+        self.sample, self.warp = sample, settings.warp
+        count = len(sample.heights)
+
+        z = sample.offsets @ settings.frame
+        self.reach = float(np.sqrt(np.vdot(z, z) / count))
+        self.frame = settings.frame / self.reach
+        self.points = place(sample.offsets, self.frame)
+        self.gram = Gram(settings.kernel, self.points, self.points)
+
+        self.warped = self.warp.apply(sample.heights)
+        self.size = float(np.sqrt(self.warped @ self.warped / count))
+        self.targets = self.warped / self.size
+        self.log_slopes = self.warp.log_slope(sample.heights) - np.log(self.size)
+        self._set_noise(settings)
+
+        diagonal = self.gram.matrix.ravel()[:: count + 1]
+        diagonal *= 1 + JITTER
+        diagonal += self.learned + self.told + self.misfit
+        self.whiten = whitener(self.gram.matrix)
+        ones = self.whiten.sum(1)
+        self.precision_of_level = float(ones @ ones)
+        # root.T @ root is the precision matrix once the constant term is integrated out.
+        self.root = self.whiten - np.outer(ones / self.precision_of_level, ones @ self.whiten)
+        residuals = self.root @ self.targets
+        self.weights = residuals @ self.root
+        self.residual = float(residuals @ residuals)
+        # Told errors are absolute, so with them the overall variance is not free.
+        self.variance = self.residual / (count - 1) if sample.errors is None else 1.0
+
+    def _set_noise(self, settings: Hyperparameters) -> None:
+        sample = self.sample
+        # Errors in proportion to the height let the model be exact where it matters: at the bottom.
+        self.misfit_rate = float(np.exp(settings.scalars[hyper.MISFIT]))
+        self.misfit = self.misfit_rate * self.targets**2
+        self.learned = np.full(len(self.targets), np.exp(settings.scalars[hyper.NOISE]))
+        self.told = np.zeros(len(self.targets))
+        if sample.errors is not None:
+            known = ~np.isnan(sample.errors)
+            self.told[known] = (sample.errors * np.exp(self.log_slopes))[known] ** 2
+            self.learned[known] *= 1e-6
+
+    def loss(self) -> float:
+        """The negative log likelihood of the heights above the lowest."""
+        free = len(self.targets) - 1
+        fit = self.residual / self.variance + free * np.log(self.variance)
+        volume = np.log(self.precision_of_level) - 2 * np.log(self.whiten.diagonal()).sum()
+        return float(0.5 * (fit + volume) - self.log_slopes.sum() + self.log_slopes[self._lowest])
+
+    def gradient(self) -> tuple[Floats, Floats]:
+        """Of `loss`: by the scalars, and by the frame."""
+        pulls = self.weights / self.variance
+        by_matrix = 0.5 * (self.root.T @ self.root - np.outer(pulls, self.weights))
+        by_kernel, by_z, by_squares = self.gram.pull_back(by_matrix)
+        by_noise = by_matrix.diagonal()
+
+        offsets, z, count = self.sample.offsets, self.points.z, len(pulls)
+        by_reach = np.vdot(by_z, z) + 2 * by_squares.sum()
+        by_frame = offsets.T @ (by_z - by_reach / count * z)
+        by_frame += (2 * by_squares / (self.frame * self.frame).sum(1))[:, None] * self.frame
+
+        by_targets = pulls + 2 * self.misfit_rate * by_noise * self.targets
+        by_slopes = 2 * by_noise * self.told - 1
+        by_slopes[self._lowest] += 1
+        by_size = by_targets @ self.targets + by_slopes.sum()
+        of_warped, of_slopes = self.warp.derivatives(self.sample.heights, self.warped)
+        by_warp = of_warped @ (by_targets - by_size / count * self.targets) / self.size
+        by_warp += of_slopes @ by_slopes
+
+        noises = [by_noise @ self.learned, by_noise @ self.misfit]
+        return np.concatenate([by_kernel, noises, by_warp]), by_frame / self.reach
+
+    @property
+    def _lowest(self) -> int:
+        return int(self.sample.heights.argmin())
+
+
+@cache
+def _free_entries(axes: int) -> tuple[Ints, Ints]:
+    """Of the frame, below its diagonal."""
+    rows, columns = np.tril_indices(axes if axes <= hyper.MOST_ROTATED_AXES else 0, -1)
+    return rows, columns
+
+
+class Posterior:
+    """The negative log posterior, as a function of a move away from given hyperparameters.
+
+    The frame moves by a triangular factor on its right. In those coordinates the problem stays well
+    conditioned however narrow the valley that the frame describes.
+    """
+
+    def __init__(self, sample: Sample, start: Hyperparameters) -> None:
+        self.sample, self.start = sample, start
+        self.mean, self.spread, low, high, self.stride = hyper.priors(sample.noisy)
+        self.axes = len(start.frame)
+        self.below = _free_entries(self.axes)
+        limits = (np.array([low, high]) - start.scalars) / self.stride
+        self.bounds = limits.T.tolist() + [[-6.0, 6.0]] * (self.axes + len(self.below[0]))
+
+    def moved(self, move: Floats) -> Hyperparameters:
+        scalars = self.start.scalars + self.stride * move[: len(self.stride)]
+        return Hyperparameters(scalars, self.start.frame @ self._factor(move))
+
+    def __call__(self, move: Floats) -> tuple[float, Floats]:
+        settings = self.moved(move)
+        try:
+            evidence = Evidence(self.sample, settings)
+        except ModelError:
+            return UNFIT, np.zeros_like(move)
+        by_scalars, by_frame = evidence.gradient()
+
+        surprise = (settings.scalars - self.mean) / self.spread
+        frame = settings.frame
+        scales = (frame * frame).sum(1)
+        logs = np.log(scales)
+        uneven = (logs - logs.sum() / self.axes) / hyper.AXIS_SPREAD
+        tilt = logs.sum() - 2 * np.log(frame.diagonal()).sum()
+        penalty = 0.5 * (surprise @ surprise + uneven @ uneven) + hyper.ALIGNMENT * tilt
+        by_frame += (2 * (uneven / hyper.AXIS_SPREAD + hyper.ALIGNMENT) / scales)[:, None] * frame
+
+        by_factor = self.start.frame.T @ by_frame
+        stretch = frame.diagonal() / self.start.frame.diagonal()
+        gradient = [
+            (by_scalars + surprise / self.spread) * self.stride,
+            (by_factor.diagonal() * stretch - 2 * hyper.ALIGNMENT) * FRAME_STRIDE,
+            by_factor[self.below] * FRAME_STRIDE,
+        ]
+        return evidence.loss() + float(penalty), np.concatenate(gradient)
+
+    def _factor(self, move: Floats) -> Floats:
+        entries = FRAME_STRIDE * move[len(self.stride) :]
+        factor = np.diag(np.exp(entries[: self.axes]))
+        factor[self.below] = entries[self.axes :]
+        return factor
+
+
+def fit(sample: Sample, start: Hyperparameters, steps: int) -> tuple[Hyperparameters, float]:
+    """Improve on `start` for about `steps` evaluations. Also gives the loss that was reached."""
+    posterior = Posterior(sample, start)
+    still = np.zeros(len(posterior.bounds))
+    move, loss, _ = fmin_l_bfgs_b(
+        posterior, still, bounds=posterior.bounds, maxfun=steps, maxls=6, factr=1e11, pgtol=0.02
+    )
+    found = posterior.moved(move)
+    frame = found.frame / np.exp(np.log(found.frame.diagonal()).mean())
+    return Hyperparameters(found.scalars, frame), float(loss)

@@ -1,0 +1,87 @@
+"""The neighbourhood in which a local model is believed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from askwell.optimizers.domain import Floats
+from askwell.optimizers.surrogate.features import Features
+
+SHAPE = 0.5
+"""How far the region follows the model's frame: 0 would be a ball, and 1 the frame itself."""
+
+REACH = 1.0
+NEIGHBOURS = 1.0
+LARGEST = 0.25
+
+
+@dataclass(frozen=True)
+class Region:
+    """An ellipsoid in the fine coordinates. The coarse ones move by jumps of their own."""
+
+    features: Features
+    centre: Floats
+    axes: Floats
+    """Each row is a semi-axis, in the domain's coordinates."""
+
+    @classmethod
+    def whole(cls, features: Features, centre: Floats) -> "Region":
+        width = features.width[features.fine]
+        return cls(features, centre, np.diag(width * np.sqrt(len(width))))
+
+    @classmethod
+    def around(cls, features: Features, centre: Floats, frame: Floats, known: Floats) -> "Region":
+        """Reaches about as far as the centre's nearest neighbours among the `known` points.
+
+        So it needs no memory: runs that bring nothing crowd the centre and shrink the region, and
+        a long successful step leaves the crowd behind and widens it.
+        """
+        fine = features.fine
+        if not len(fine):
+            return cls.whole(features, centre)
+        directions, stiffness, _ = np.linalg.svd(frame[features.fine_columns], full_matrices=False)
+        stiffness = (stiffness / np.exp(np.log(stiffness).mean())) ** SHAPE
+        offsets = ((known - centre) / features.width)[:, fine]
+        gaps = np.sort(np.linalg.norm(offsets @ directions * stiffness, axis=1))
+        gaps = gaps[gaps > 0]
+        radius = LARGEST * np.sqrt(len(fine))
+        if len(gaps):
+            radius = min(radius, REACH * gaps[: int(NEIGHBOURS * len(fine)) + 2][-1])
+        return cls(features, centre, (directions * radius / stiffness).T * features.width[fine])
+
+    @cached_property
+    def inverse(self) -> Floats:
+        return np.linalg.inv(self.axes)
+
+    @cached_property
+    def radius(self) -> float:
+        """The longest semi-axis, as a share of the box."""
+        axes = self.axes / self.features.width[self.features.fine]
+        return float(np.linalg.norm(axes, axis=1).max(initial=0))
+
+    def ball(self, points: Floats) -> Floats:
+        """Coordinates in which the region is the unit ball."""
+        return (points - self.centre)[:, self.features.fine] @ self.inverse
+
+    def scatter(self, origins: Floats, lengths: Floats, rng: np.random.Generator) -> Floats:
+        """A random move from each origin that stays in the region. Lengths are in radii."""
+        fine = self.features.fine
+        moves = rng.normal(size=(len(origins), len(fine)))
+        moves *= lengths[:, None] / np.linalg.norm(moves, axis=1, keepdims=True).clip(1e-300)
+        ends = self.ball(origins) + moves
+        ends /= np.maximum(np.linalg.norm(ends, axis=1, keepdims=True), 1)
+        points = origins.copy()
+        points[:, fine] = self.centre[fine] + ends @ self.axes
+        if self.features.domain.levels.any():
+            points += self._jumps(points, rng)
+        return points
+
+    def _jumps(self, points: Floats, rng: np.random.Generator) -> Floats:
+        """About one discrete coordinate of each point moves, however small the region."""
+        features, levels = self.features, self.features.domain.levels
+        chance = 1 / (1 + np.count_nonzero(levels))
+        moving = (rng.random(points.shape) < chance) & (levels > 0)
+        jumps = rng.normal(size=points.shape) * features.width * 1.5 / np.maximum(levels, 1)
+        anywhere = features.lower + features.width * rng.random(points.shape) - points
+        return np.asarray(moving * np.where(features.domain.unordered, anywhere, jumps))
