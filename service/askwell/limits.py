@@ -1,0 +1,26 @@
+"""The stated limits, far above real use. docs/deploying.md lists them for users."""
+
+BODY_BYTES = 2 * 2**20
+FILE_BYTES = 64 * 2**20
+UNPACKED_XLSX_BYTES = 128 * 2**20
+NESTING = 32
+METADATA_BYTES = 64 * 2**10
+
+NAME_LENGTH = 100
+LABEL_LENGTH = 200
+REASON_LENGTH = 4000
+
+PARAMETERS = 200
+CHOICES = 1000
+LEVELS = 10**12  # beyond this, neighbouring values blur in the unit cube
+MAGNITUDE = 1e150  # so that squares of bounds stay finite
+OBJECTIVES = 4
+METRICS = 1000
+CONSTRAINTS = 100
+EXPRESSION_LENGTH = 4000
+EXPRESSION_DEPTH = 220  # a sum over every parameter is as deep as it is long
+
+BUDGET = 1_000_000
+BATCH = 1000
+PAGE = 1000
+LEASE_SECONDS = 366 * 24 * 3600

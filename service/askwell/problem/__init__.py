@@ -1,0 +1,1 @@
+"""What is being optimised: parameters, constraints, objectives, and what "best" means."""
