@@ -1,0 +1,159 @@
+"""The way in: one server, its sessions, and this machine's undelivered results."""
+
+import contextlib
+import os
+import socket
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from ._claims import all_claims, hand_back_abandoned
+from ._courier import Courier, FlushReport
+from ._definition import Objective, Parameter
+from ._errors import AccessDenied, ServerError
+from ._link import Link
+from ._outbox import Outbox
+from ._records import ImportReport, SessionInfo, known_fields
+from ._session import Session
+from ._wire import Json, without_none
+
+if TYPE_CHECKING:
+    import httpx
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+
+
+class Client:
+    """A connection to an askwell server. Threads may share it.
+
+    Args:
+        url: The server. By default ASKWELL_URL, or else this machine's port 8000.
+        token: By default ASKWELL_TOKEN.
+        worker: The name shown beside this client's trials. By default `host:pid`.
+        outbox: The folder for undelivered results. By default ASKWELL_OUTBOX, or else
+            one in the user's state folder.
+        timeout: Seconds to wait for an answer. An ask may queue behind others' model fits.
+        retry_seconds: How long a single call keeps trying while the server is away.
+        http: An `httpx.Client` of your own, for certificates or proxies. You close it.
+    """
+
+    def __init__(
+        self,
+        url: str | None = None,
+        token: str | None = None,
+        *,
+        worker: str | None = None,
+        outbox: str | os.PathLike[str] | None = None,
+        timeout: float = 600.0,
+        retry_seconds: float = 15.0,
+        http: "httpx.Client | None" = None,
+    ) -> None:
+        # httpx takes longer to import than all the rest, and `askwell --help` does without it.
+        from ._connection import Connection
+
+        self._connection = Connection(
+            url or str(http.base_url if http else "") or os.getenv("ASKWELL_URL") or DEFAULT_URL,
+            os.getenv("ASKWELL_TOKEN") if token is None else token,
+            timeout,
+            retry_seconds,
+            http,
+        )
+        self._courier = Courier(self._connection, Outbox(outbox))
+        self._worker = worker or f"{socket.gethostname()}:{os.getpid()}"
+
+    def __repr__(self) -> str:
+        return f"<Client of {self.url}>"
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @property
+    def url(self) -> str:
+        return self._connection.url
+
+    def create_session(
+        self,
+        /,
+        name: str,
+        parameters: Iterable[Parameter | Mapping[str, Any]],
+        budget: int,
+        *,
+        objectives: Iterable[Objective | Mapping[str, Any]] | Objective | None = None,
+        parameter_constraints: Iterable[str] | None = None,
+        outcome_constraints: Iterable[str] | None = None,
+        algorithm: str | None = None,
+        options: Mapping[str, Any] | None = None,
+        seed: int | None = None,
+        noisy: bool | None = None,
+        lease_seconds: float | None = None,
+        **other_fields: Any,
+    ) -> Session:
+        """Create a session, or open it if it was created with the same definition before."""
+        definition = {
+            "name": name,
+            "parameters": parameters,
+            "budget": budget,
+            "objectives": objectives,
+            "parameter_constraints": parameter_constraints,
+            "outcome_constraints": outcome_constraints,
+            "algorithm": algorithm,
+            "options": options,
+            "seed": seed,
+            "noisy": noisy,
+            "lease_seconds": lease_seconds,
+        }
+        answer = self._connection.call("POST", "/sessions", without_none(definition) | other_fields)
+        link = self._link(answer["name"])
+        link.remember(answer)
+        self._courier.catch_up()
+        return Session(link)
+
+    def session(self, name: str) -> Session:
+        """Open a session. This works while the server is away, so that a result can be told."""
+        link = self._link(name)
+        # Whatever is done next meets the same trouble, but a tell is on disk by then.
+        with contextlib.suppress(ServerError, AccessDenied):
+            link.refresh(patient=False, timeout=10)
+            self._courier.catch_up()
+        return Session(link)
+
+    def import_session(
+        self, name: str, path: str | os.PathLike[str], *, dry_run: bool = False
+    ) -> ImportReport:
+        """Create the session `name` from another server's JSON export."""
+        return Session(self._link(name)).import_file(path, dry_run=dry_run)
+
+    def sessions(self) -> list[SessionInfo]:
+        answer = self._connection.call("GET", "/sessions")
+        return [SessionInfo(**known_fields(SessionInfo, one)) for one in answer["sessions"]]
+
+    def algorithms(self) -> list[Json]:
+        """Each algorithm's name, summary, citation and options."""
+        return list(self._connection.call("GET", "/algorithms")["algorithms"])
+
+    def flush(self, *, refused: bool = False, moved_from: str | None = None) -> FlushReport:
+        """Deliver the results that wait on this machine. Asking does so by itself.
+
+        `refused` also tries those that were set aside, and `moved_from` those that are addressed
+        to this server's former URL.
+        """
+        from ._connection import public_url
+
+        former_url = public_url(moved_from) if moved_from else None
+        return self._courier.flush(refused=refused, moved_from=former_url)
+
+    def close(self) -> None:
+        """Stop the heartbeats, and hand back the trial of any loop that was left early."""
+        claims = [claim for claim in all_claims() if claim.link.connection is self._connection]
+        try:
+            hand_back_abandoned(claims)
+            self._courier.close()
+        finally:
+            for claim in claims:
+                claim.release()
+            self._connection.close()
+
+    def _link(self, name: str) -> Link:
+        return Link(self._connection, self._courier, name, self._worker)

@@ -1,0 +1,60 @@
+"""The parts of a session's definition. The server checks them, so its rules stand once."""
+
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal
+
+Value = float | int | str | bool
+
+
+@dataclass(frozen=True)
+class Float:
+    """A number from `low` to `high`, both included, optionally in decimal steps."""
+
+    name: str
+    low: float
+    high: float
+    _: KW_ONLY
+    step: float | None = None
+    log: bool = False
+    unit: str | None = None
+    type: str = field(default="float", init=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Int:
+    """A whole number from `low` to `high`, both included."""
+
+    name: str
+    low: int
+    high: int
+    _: KW_ONLY
+    step: int | None = None
+    log: bool = False
+    unit: str | None = None
+    type: str = field(default="int", init=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of `choices`. If they are `ordered`, neighbours are taken to behave alike."""
+
+    name: str
+    choices: Iterable[Value]
+    _: KW_ONLY
+    ordered: bool = False
+    unit: str | None = None
+    type: str = field(default="choice", init=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A metric to minimise or maximise."""
+
+    name: str
+    goal: Literal["minimize", "maximize"] = "minimize"
+    _: KW_ONLY
+    unit: str | None = None
+
+
+Parameter = Float | Int | Choice

@@ -1,0 +1,158 @@
+"""Keeps several evaluations going and tells their results: for `optimize` and `askwell run`."""
+
+import contextlib
+import logging
+import math
+import time
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+from typing import Protocol
+
+from ._errors import AskwellError, Conflict, InvalidInput
+from ._feed import Feed
+from ._link import Trial, hand_back, report
+from ._progress import Progress
+from ._wire import Json, describe_exception
+
+log = logging.getLogger(__package__)
+
+# Windows delivers Ctrl-C only between waits, and the progress bar has a clock to move.
+_TICK_SECONDS = 0.5
+_LOSSES_TOLERATED = 3
+
+
+class Evaluator(Protocol):
+    def submit(self, trial: Trial) -> Future[Json]:
+        """Start a trial. The future holds the body of its tell, or raises if the work was lost."""
+
+    def stop(self) -> None:
+        """Begin to end whatever still runs, without waiting for it."""
+
+
+@dataclass
+class _Evaluation:
+    trial: Trial
+    started: float
+
+
+class Driver:
+    def __init__(
+        self,
+        feed: Feed,
+        evaluator: Evaluator,
+        progress: Progress,
+        *,
+        parallel: int,
+        max_trials: int | None = None,
+        wait_for_others: bool = True,
+    ) -> None:
+        self._feed = feed
+        self._evaluator = evaluator
+        self._progress = progress
+        self._parallel = parallel
+        self._starts_left = math.inf if max_trials is None else max_trials
+        self._wait_for_others = wait_for_others
+        self._unstarted: list[Trial] = []
+        self._running: dict[Future[Json], _Evaluation] = {}
+        self._next_poll = 0.0
+        self._losses_in_a_row = 0
+        # An error ends the asking, but is raised only once the running trials are in.
+        self._error: Exception | None = None
+
+    def run(self) -> None:
+        try:
+            while self._running or self._wants_trials():
+                self._fill()
+                self._collect()
+        finally:
+            self._wind_up()
+        if self._error:
+            raise self._error
+
+    def _wants_trials(self) -> bool:
+        if self._feed.status == "wait" and not (self._wait_for_others or self._running):
+            return self._next_poll == 0  # a result of ours came in since that answer
+        return not (self._feed.finished or self._error or self._starts_left <= 0)
+
+    def _fill(self) -> None:
+        free = int(min(self._parallel - len(self._running), self._starts_left))
+        if free <= 0 or not self._wants_trials() or time.monotonic() < self._next_poll:
+            return
+        try:
+            self._unstarted = self._feed.poll(free, busy=bool(self._running))
+            self._next_poll = time.monotonic() + self._feed.delay
+            while self._unstarted:
+                evaluation = _Evaluation(self._unstarted[0], time.monotonic())
+                self._running[self._evaluator.submit(evaluation.trial)] = evaluation
+                self._unstarted.pop(0)
+                self._starts_left -= 1
+        except Exception as error:
+            self._error = error
+
+    def _collect(self) -> None:
+        if self._running:
+            for future in wait(self._running, _TICK_SECONDS, FIRST_COMPLETED).done:
+                self._finish(future)
+                self._progress.refresh()
+        elif self._wants_trials():
+            time.sleep(min(max(self._next_poll - time.monotonic(), 0), _TICK_SECONDS))
+        self._progress.tick()
+
+    def _finish(self, future: Future[Json]) -> None:
+        evaluation = self._running[future]
+        trial, body = evaluation.trial, self._outcome(future)
+        try:
+            record = report(trial, body)
+            self._progress.finished(trial, record, time.monotonic() - evaluation.started)
+        except Conflict as error:
+            log.warning("The result of trial %d was not recorded: %s", trial.id, error)
+            hand_back(trial, "its result was refused")
+        except InvalidInput as error:
+            # The next result would be refused likewise, after as many hours.
+            self._error = self._error or error
+            hand_back(trial, "its result was refused")
+        except AskwellError as error:
+            self._error = self._error or error
+        del self._running[future]
+        self._next_poll = 0.0
+
+    def _outcome(self, future: Future[Json]) -> Json:
+        if _succeeded(future):
+            self._losses_in_a_row = 0
+            return future.result()
+        cause = None if future.cancelled() else future.exception()
+        reason = describe_exception(cause) if cause else "the evaluation was cancelled"
+        self._losses_in_a_row += 1
+        if isinstance(cause, AskwellError):
+            self._error = self._error or cause
+        elif self._losses_in_a_row > max(_LOSSES_TOLERATED, self._parallel) and not self._error:
+            self._error = AskwellError(f"evaluations keep getting lost: {reason}")
+            self._error.__cause__ = cause
+        return {"failed": f"lost: {reason}", "retry": True}
+
+    def _wind_up(self) -> None:
+        """Tell what has finished, and hand back the rest."""
+        self._evaluator.stop()
+        for future in [future for future in self._running if _succeeded(future)]:
+            self._finish(future)
+        for future, evaluation in self._running.items():
+            future.cancel()
+            hand_back(evaluation.trial, "the worker was stopped")
+            _tell_if_it_still_finishes(future, evaluation.trial)
+        for trial in self._unstarted:
+            hand_back(trial, "the worker was stopped")
+
+
+def _succeeded(future: Future[Json]) -> bool:
+    return future.done() and not future.cancelled() and future.exception() is None
+
+
+def _tell_if_it_still_finishes(future: Future[Json], trial: Trial) -> None:
+    """A thread cannot be stopped, and the server takes a late result."""
+
+    def tell(future: Future[Json]) -> None:
+        if _succeeded(future) and "failed" not in future.result():
+            with contextlib.suppress(AskwellError):  # a refused result stays in the outbox
+                report(trial, future.result())
+
+    future.add_done_callback(tell)

@@ -1,0 +1,124 @@
+"""The asking half of every loop. It never sleeps: it says how long its caller should."""
+
+import contextlib
+import logging
+from collections.abc import Iterator
+
+from ._claims import hand_back_abandoned
+from ._errors import AskwellError, SessionPaused, Unavailable
+from ._link import Link, Trial, claim_of, hand_back, new_key
+from ._records import AskStatus, Batch
+
+log = logging.getLogger(__package__)
+
+_FIRST_DELAY_SECONDS = 0.1
+_LONGEST_DELAY_SECONDS = 30.0
+# A wait that is over by the time the delay has grown to this is not worth a message.
+_NOTICEABLE_DELAY_SECONDS = 3.0
+
+
+class Feed:
+    """Polls for trials through waits and outages. After an empty poll, sleep for `delay`."""
+
+    def __init__(self, link: Link, *, wait_through_pauses: bool = False) -> None:
+        self._link = link
+        self._wait_through_pauses = wait_through_pauses
+        self._key = new_key()
+        self._notice: str | None = None
+        self._untold: set[int] = set()
+        self.status: AskStatus | None = None  # None while the server is away
+        self.finished = False
+        self.delay = 0.0
+
+    def poll(self, count: int = 1, *, busy: bool = False) -> list[Trial]:
+        """Up to `count` trials. A `busy` caller has trials of its own running."""
+        try:
+            batch = self._ask(count)
+        except Unavailable as error:
+            self.status = None
+            self._back_off()
+            self._announce(f"Waiting for the server: {error}")
+            return []
+        self.status = batch.status
+        if batch.status == "ok":
+            self.delay, self._notice = 0.0, None
+            # A key repeated after a long outage may bring back trials that have expired since.
+            return [trial for trial in batch if trial.state == "running"]
+        self._back_off(batch.retry_after)
+        if batch.status in ("done", "exhausted"):
+            self.finished = True
+        elif batch.status == "paused":
+            self._on_pause(batch.message or "the session is paused", busy)
+        elif not busy:
+            self._on_wait()
+        return []
+
+    @contextlib.contextmanager
+    def lending(self, trial: Trial) -> Iterator[Trial]:
+        """Surrounds one pass through the body of a `for` loop."""
+        try:
+            yield trial
+        except BaseException:
+            abandon(trial)
+            raise
+        if claim_of(trial):
+            self._untold.add(trial.id)
+
+    def _ask(self, count: int) -> Batch[Trial]:
+        """The key changes only with an answer, so a lost answer never loses a trial."""
+        try:
+            batch = self._link.ask(count, self._key, patient=False)
+        except (KeyboardInterrupt, SystemExit):
+            # The server may have handed out trials that would now run nowhere.
+            with contextlib.suppress(AskwellError):
+                for trial in self._link.ask(count, self._key, patient=False, timeout=5):
+                    hand_back(trial, "the worker was stopped while asking")
+            raise
+        self._key = new_key()
+        return batch
+
+    def _on_pause(self, message: str, busy: bool) -> None:
+        if not (self._wait_through_pauses or busy):
+            raise SessionPaused(message)
+        self._announce(f"No new trials for now: {message}")
+
+    def _on_wait(self) -> None:
+        if hand_back_abandoned(self._link.claims()):
+            self.delay = 0.0
+        elif own := self._running_for_nobody_here():
+            # They may have gone to a cluster job, so they are neither waited for nor taken back.
+            self.finished = True
+            log.warning(
+                "The loop ends with trials that this program asked for and has not told: %s. "
+                "Tell them when their results are in, or as failed.",
+                ", ".join(map(str, own)),
+            )
+        elif self.delay >= _NOTICEABLE_DELAY_SECONDS:
+            self._announce(
+                "Waiting for other workers, who hold the rest of the budget. If one has died, "
+                f"hand its trial back: askwell tell {self._link.name} TRIAL --retry"
+            )
+
+    def _running_for_nobody_here(self) -> list[int]:
+        own = {c.trial_id for c in self._link.claims() if c.dropped or c.trial_id in self._untold}
+        if not own:
+            return []
+        with contextlib.suppress(Unavailable):
+            running = self._link.pages("trials", state="running")
+            return [trial["id"] for trial in running if trial["id"] in own]
+        return []
+
+    def _back_off(self, longest: float | None = None) -> None:
+        doubled = max(2 * self.delay, _FIRST_DELAY_SECONDS)
+        self.delay = min(doubled, longest or _LONGEST_DELAY_SECONDS)
+
+    def _announce(self, notice: str) -> None:
+        if notice != self._notice:
+            log.warning("%s", notice)
+        self._notice = notice
+
+
+def abandon(trial: Trial) -> None:
+    """Mark a trial for handing back. Not at once: an `except` block may yet tell it."""
+    if claim := claim_of(trial):
+        claim.abandoned = True

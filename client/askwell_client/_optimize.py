@@ -1,0 +1,113 @@
+"""`Session.optimize`: a Python function, evaluated on any `concurrent.futures` executor."""
+
+import contextlib
+import inspect
+import traceback
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+from ._driver import Driver
+from ._errors import AskwellError, InvalidInput, RetryTrial
+from ._feed import Feed
+from ._link import Link, Trial, new_key
+from ._progress import Progress
+from ._signals import cleaning_up_on_termination
+from ._wire import Json, Result, result_body
+
+_TRACEBACK_CHARACTERS = 4000
+
+
+def optimize(
+    link: Link,
+    function: Callable[..., Result],
+    *,
+    parallel: int,
+    executor: Executor | None,
+    max_trials: int | None,
+    wait_through_pauses: bool,
+    progress: bool,
+) -> None:
+    if parallel < 1:
+        raise InvalidInput(f"parallel is {parallel}: it must be at least 1")
+    names = [parameter["name"] for parameter in (link.info or link.refresh()).parameters]
+    call = _Call(function, by_keyword=_takes_keywords(function, names))
+    feed = Feed(link, wait_through_pauses=wait_through_pauses)
+    with cleaning_up_on_termination(), contextlib.ExitStack() as stack:
+        if executor is None and parallel > 1:
+            executor = ThreadPoolExecutor(parallel, thread_name_prefix="askwell")
+            stack.callback(executor.shutdown, wait=False)
+        shown = stack.enter_context(Progress(link, parallel, bar=progress))
+        evaluator = _FunctionEvaluator(call, executor)
+        Driver(feed, evaluator, shown, parallel=parallel, max_trials=max_trials).run()
+
+
+@dataclass(frozen=True)
+class _Call:
+    """Runs on the worker, and turns the function's exceptions into results there.
+
+    Whatever a future still raises is thus the executor's doing, never the point's fault.
+    """
+
+    function: Callable[..., Result]
+    by_keyword: bool
+
+    def __call__(self, parameters: Json, _unique: str) -> Json:
+        try:
+            result = self.function(**parameters) if self.by_keyword else self.function(parameters)
+        except RetryTrial as error:
+            return result_body(failed=str(error) or "retry requested", retry=True)
+        except Exception as error:
+            trace = traceback.format_exc()[-_TRACEBACK_CHARACTERS:]
+            return result_body(failed=error, metadata={"traceback": trace})
+        if result is None:
+            raise InvalidInput("the function returned None: return a number or a dict of metrics")
+        return result_body(result)
+
+
+@dataclass(frozen=True)
+class _FunctionEvaluator:
+    call: _Call
+    executor: Executor | None
+
+    def submit(self, trial: Trial) -> Future[Json]:
+        # Dask serves equal calls from its cache, which would defeat repeats and retries.
+        arguments = (dict(trial.parameters), new_key())
+        if self.executor is None:
+            # In the caller's thread, where debuggers, signals and Ctrl-C work as usual.
+            future: Future[Json] = Future()
+            future.set_result(self.call(*arguments))
+            return future
+        try:
+            return self.executor.submit(self.call, *arguments)
+        except BrokenExecutor as error:
+            raise AskwellError(
+                f"the executor is broken ({error}). Its trials were handed back: "
+                "call optimize again with a new one"
+            ) from error
+
+    def stop(self) -> None:
+        """Executors offer no way to end a call that has begun."""
+
+
+def _takes_keywords(function: Callable[..., Any], names: list[str]) -> bool:
+    """False if it takes one dict instead. A function that fits neither spends no budget."""
+    if inspect.iscoroutinefunction(function):
+        raise InvalidInput("optimize cannot await: use `async for` with AsyncClient instead")
+    try:
+        signature = inspect.signature(function)
+    except ValueError:  # compiled functions may not say
+        return True
+    try:
+        signature.bind(**dict.fromkeys(names))
+        return True
+    except TypeError as error:
+        mismatch = error
+    with contextlib.suppress(TypeError):
+        if not signature.bind({}).arguments.keys() & set(names):
+            return False
+    raise InvalidInput(
+        f"the function takes {signature}, but the session's parameters are {', '.join(names)} "
+        f"({mismatch}): take them by these names, or as one dict"
+    )

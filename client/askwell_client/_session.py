@@ -1,0 +1,201 @@
+"""A session on the server, as programs use it."""
+
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, SupportsFloat
+
+from ._errors import SessionPaused
+from ._feed import Feed
+from ._link import Link, Trial, new_key
+from ._records import Batch, ImportReport, SessionInfo, TrialRecord, TrialState, known_fields
+from ._routes import trial_number
+from ._wire import Json, Result, result_body, without_none
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+class Session:
+    """Get one from `Client.create_session` or `Client.session`. Threads may share it."""
+
+    def __init__(self, link: Link) -> None:
+        self._link = link
+
+    def __repr__(self) -> str:
+        return f"<Session {self.name!r} at {self._link.connection.url}>"
+
+    @property
+    def name(self) -> str:
+        return self._link.name
+
+    def __iter__(self) -> Iterator[Trial]:
+        return self.loop()
+
+    def loop(self, *, wait_through_pauses: bool = False) -> Iterator[Trial]:
+        """Trials until the budget is spent, waiting out other workers and server outages."""
+        feed = Feed(self._link, wait_through_pauses=wait_through_pauses)
+        while not feed.finished:
+            time.sleep(feed.delay)
+            for trial in feed.poll():
+                with feed.lending(trial):
+                    yield trial
+
+    def optimize(
+        self,
+        function: Callable[..., Result],
+        *,
+        parallel: int = 1,
+        executor: "Executor | None" = None,
+        max_trials: int | None = None,
+        wait_through_pauses: bool = False,
+        progress: bool = True,
+    ) -> TrialRecord | None:
+        """Keep `parallel` calls of `function` going to the end of the budget; return the best.
+
+        `function` takes the parameters as keywords, or as one dict, and returns a number or a
+        dict of metrics. Without an `executor`, parallel calls run in threads.
+        """
+        # Imported here, so that the command line starts without thread pools and progress bars.
+        from ._optimize import optimize
+
+        optimize(
+            self._link,
+            function,
+            parallel=parallel,
+            executor=executor,
+            max_trials=max_trials,
+            wait_through_pauses=wait_through_pauses,
+            progress=progress,
+        )
+        return self.best()
+
+    def ask(self, *, key: str | None = None) -> Trial | None:
+        """The next trial, or None if there is none now. `ask_batch` says why not."""
+        batch = self.ask_batch(1, key=key)
+        if batch.status == "paused":
+            raise SessionPaused(batch.message or "the session is paused")
+        return batch.trials[0] if batch else None
+
+    def ask_batch(self, count: int, *, key: str | None = None) -> Batch[Trial]:
+        """Up to `count` trials. A `key` that was used before returns the same ones again."""
+        return self._link.ask(count, key)
+
+    def tell(
+        self,
+        trial_id: int,
+        value: Result | None = None,
+        *,
+        metrics: Mapping[str, SupportsFloat] | None = None,
+        failed: str | BaseException | None = None,
+        retry: bool = False,
+        parameters: Mapping[str, Any] | None = None,
+        std_errors: Mapping[str, SupportsFloat] | None = None,
+        metadata: Mapping[str, Any] | None = None,
+    ) -> TrialRecord | None:
+        """Report a value, a dict of metrics, or why the trial `failed`.
+
+        `retry` says that a failure was not the point's fault; `parameters` are those really run.
+        Returns None if the server is away: the result is then on disk and is delivered later.
+        """
+        body = result_body(
+            value,
+            metrics=metrics,
+            failed=failed,
+            retry=retry,
+            parameters=parameters,
+            std_errors=std_errors,
+            metadata=metadata,
+        )
+        return self._link.tell(trial_id, body, self._link.uid)
+
+    def add(
+        self,
+        parameters: Mapping[str, Any],
+        value: Result | None = None,
+        *,
+        metrics: Mapping[str, SupportsFloat] | None = None,
+        failed: str | None = None,
+        std_errors: Mapping[str, SupportsFloat] | None = None,
+        metadata: Mapping[str, Any] | None = None,
+    ) -> TrialRecord:
+        """Record a run of your own. Without a result, queue the point for the next ask."""
+        body = result_body(
+            value, metrics=metrics, failed=failed, std_errors=std_errors, metadata=metadata
+        )
+        body |= {"parameters": parameters, "key": new_key()}
+        return self._link.record(self._link.post("/trials", body))
+
+    def heartbeat(self, trial_id: int) -> TrialRecord:
+        """Renew the lease of a trial that another process asked for."""
+        return self._link.record(self._link.post(f"/trials/{trial_number(trial_id)}/heartbeat"))
+
+    def retract(self, trial_id: int, reason: str) -> TrialRecord:
+        """Make the optimiser forget a result. The trial can then be told again."""
+        route = f"/trials/{trial_number(trial_id)}/retract"
+        return self._link.record(self._link.post(route, {"reason": reason}))
+
+    def info(self) -> SessionInfo:
+        """The definition and progress as they are now."""
+        return self._link.refresh()
+
+    def trial(self, trial_id: int) -> TrialRecord:
+        return self._records([self._link.get(f"/trials/{trial_number(trial_id)}")])[0]
+
+    def trials(self, state: TrialState | None = None) -> list[TrialRecord]:
+        return self._records(self._link.pages("trials", state=state))
+
+    def best(self) -> TrialRecord | None:
+        """The best feasible result, or None if there is none yet."""
+        return next(iter(self._records([self._link.get("/best")["best"]])), None)
+
+    def pareto(self) -> list[TrialRecord]:
+        """The feasible results that no other beats in every objective."""
+        return self._records(self._link.get("/best")["pareto"])
+
+    def recommended(self) -> TrialRecord | None:
+        """In a noisy session, the trial that is best once luck is discounted."""
+        return next(iter(self._records([self._link.get("/best")["recommended"]])), None)
+
+    def events(self) -> list[Json]:
+        """Who changed what, when and why."""
+        return list(self._link.pages("events"))
+
+    def predict(self, points: Iterable[Mapping[str, Any]], metric: str | None = None) -> list[Json]:
+        """A model's `mean` and `std` at each of `points`."""
+        answer = self._link.post("/predict", without_none({"points": points, "metric": metric}))
+        return list(answer["predictions"])
+
+    def importance(self, metric: str | None = None) -> dict[str, float]:
+        """Each parameter's share in the variation of a metric."""
+        return dict(self._link.get("/importance", query={"metric": metric})["importance"])
+
+    def edit(self, /, **changes: Any) -> SessionInfo:
+        """Change any part of the definition, as in `edit(budget=80, reason="more time")`."""
+        return self._link.remember(self._link.connection.call("PATCH", self._link.path, changes))
+
+    def pause(self, reason: str | None = None) -> SessionInfo:
+        return self.edit(**without_none({"paused": True, "reason": reason}))
+
+    def resume(self) -> SessionInfo:
+        return self.edit(paused=False)
+
+    def import_file(self, path: str | os.PathLike[str], *, dry_run: bool = False) -> ImportReport:
+        """Take in earlier runs from a CSV or xlsx file."""
+        answer = self._link.post("/import", Path(path).read_bytes(), query={"dry_run": dry_run})
+        return ImportReport(**known_fields(ImportReport, answer))
+
+    def export(self, format: Literal["csv", "json"] = "csv") -> bytes:
+        """A file's bytes: the trials as CSV, or the whole session as JSON."""
+        path = f"{self._link.path}/export"
+        return self._link.connection.send("GET", path, query={"format": format})
+
+    def delete(self) -> None:
+        """Remove the session and all its results. This cannot be undone."""
+        self._link.connection.send("DELETE", self._link.path)
+
+    def _records(self, trials: Iterable[Json | None]) -> list[TrialRecord]:
+        if self._link.info is None:
+            self._link.refresh()
+        return [self._link.record(trial) for trial in trials if trial]

@@ -1,0 +1,40 @@
+"""Values as people read them."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+# Control characters, and the marks that reverse the direction of the text around them.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with whatever would steer a terminal spelled out."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def exact(value: Any) -> str:
+    """Text as it is, and anything else as in JSON, so that no digit is lost."""
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def rounded(value: Any) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else exact(value)
+
+
+def assignments(values: Mapping[str, Any], units: Mapping[str, str]) -> str:
+    """For example `current = 183.5 A, passes = 2`."""
+    pairs = (f"{name} = {rounded(value)} {units.get(name, '')}" for name, value in values.items())
+    return printable(", ".join(pair.rstrip() for pair in pairs))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    for unit, length in (("days", 86_400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:.0f} {unit}"
+    return f"{seconds:.2g} s" if seconds < 10 else f"{seconds:.0f} s"
