@@ -3,7 +3,7 @@
 import numpy as np
 
 from askwell.optimizers.domain import Floats, Ints
-from askwell.optimizers.evolution.mutation import uniform_indices
+from askwell.optimizers.evolution.draws import uniform_indices
 from askwell.optimizers.evolution.population import Population
 from askwell.optimizers.evolution.scoring import shares
 from askwell.optimizers.evolution.state import Stateful
@@ -117,5 +117,5 @@ class SelfAdaptation:
             population.traits[name][outcome.parents[kept]] = outcome.settings[name][kept]
 
 
-def mean_traits(population: Population) -> Adaptation:
-    return {name: float(population.traits[name].sum()) / len(population) for name in ("F", "CR")}
+def mean_settings(settings: Settings) -> Adaptation:
+    return {name: float(settings[name].sum()) / len(settings[name]) for name in ("F", "CR")}

@@ -1,17 +1,14 @@
 """Which coordinates a trial takes from its mutant: an (n, d) mask, with at least one in a row."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 
-from askwell.optimizers.domain import Bools, Floats, Ints
-from askwell.optimizers.evolution.mutation import Strategy, uniform_indices
+from askwell.optimizers.domain import Bools, Floats
+from askwell.optimizers.evolution.draws import uniform_indices
 
 Crossover = Literal["bin", "exp"]
-
-UNCROSSED: Strategy = "current-to-rand/1"
-"""Used without crossover (CR = 1), which keeps it rotation invariant."""
 
 
 def binomial(cr: Floats, dimension: int, rng: np.random.Generator) -> Bools:
@@ -28,12 +25,6 @@ def exponential(cr: Floats, dimension: int, rng: np.random.Generator) -> Bools:
     length = 1 + goes_on.cumprod(axis=1).sum(axis=1)
     start = uniform_indices(dimension, count, rng)
     return np.asarray((np.arange(dimension) - start[:, None]) % dimension < length[:, None])
-
-
-def rates_for(strategies: Sequence[Strategy], chosen: Ints, cr: Floats) -> Floats:
-    """CR for each trial, which is 1 where the strategy `chosen` for it has no crossover."""
-    uncrossed = np.array([strategy == UNCROSSED for strategy in strategies])
-    return np.where(uncrossed[chosen], 1.0, cr)
 
 
 CROSSOVERS: dict[Crossover, Callable[[Floats, int, np.random.Generator], Bools]] = {

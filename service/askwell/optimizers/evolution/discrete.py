@@ -3,7 +3,7 @@
 import numpy as np
 
 from askwell.optimizers.domain import Domain, Floats
-from askwell.optimizers.evolution.mutation import uniform_indices
+from askwell.optimizers.evolution.draws import uniform_indices
 from askwell.optimizers.evolution.population import Population
 
 _JUMP_RATE = 0.2  # the share of trials in which one discrete coordinate is offered a jump

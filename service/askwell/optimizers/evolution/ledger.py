@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from askwell.optimizers.arrays import pack, unpack
-from askwell.optimizers.domain import Ints
+from askwell.optimizers.domain import Floats, Ints
 from askwell.optimizers.evolution.scoring import Scorer, Scores
 from askwell.optimizers.evolution.state import Stateful, pack_columns, unpack_columns
-from askwell.optimizers.evolution.trials import NO_PARENT, Trials, rows_of
+from askwell.optimizers.evolution.trials import NO_PARENT, Trials
 from askwell.optimizers.protocol import Results, State, Suggestions
 
 # Some results never come. One that outlasts this many unfinished generations has lost its
@@ -28,6 +28,11 @@ class Brood:
     trials: Trials
     out: set[int]
     """The tickets that were handed out and not yet answered."""
+
+    def is_wholly_answered_by(self, tickets: list[int]) -> bool:
+        """Every trial once and in order, as when a generation is evaluated in one batch."""
+        end = self.first_ticket + len(self.trials)
+        return len(self.out) == len(tickets) and tickets == list(range(self.first_ticket, end))
 
     def dump(self) -> State:
         return {
@@ -57,8 +62,8 @@ class Ledger(Stateful):
         self.inbox: list[Results] = []
 
     @property
-    def latest_origin(self) -> str | None:
-        return self.broods[-1].trials.origin if self.broods else None
+    def latest(self) -> Trials:
+        return self.broods[-1].trials
 
     def open(self, trials: Trials) -> None:
         unfinished = [brood for brood in self.broods if brood.out]
@@ -69,6 +74,14 @@ class Ledger(Stateful):
         """The newest brood's trials, and the row that is handed out next."""
         brood = self.broods[-1]
         return brood.trials, self.next_ticket - brood.first_ticket
+
+    def replace_upcoming(self, others: Trials) -> None:
+        """Put other trials, for the same parents, in the place of the next ones."""
+        trials, row = self.upcoming()
+        rows = slice(row, row + len(others))
+        trials.points[rows] = others.points
+        for name, column in others.settings.items():
+            trials.settings[name][rows] = column
 
     def hand_out(self, count: int) -> Suggestions:
         trials, row = self.upcoming()
@@ -90,6 +103,13 @@ class Ledger(Stateful):
         self.inbox = []
         points, scores = scorer.score(results)
         tickets = results.tickets.tolist()
+        newest = self.broods[-1] if self.broods else None
+        if newest and newest.is_wholly_answered_by(tickets):
+            newest.out.clear()
+            return [(newest.trials.run_at(points), scores)]
+        return self._match(tickets, points, scores)
+
+    def _match(self, tickets: list[int], points: Floats, scores: Scores) -> list[Scored]:
         # Reversed, so that of two results for one ticket the first is the answer.
         row_of = dict(zip(reversed(tickets), range(len(tickets) - 1, -1, -1), strict=True))
         unclaimed = set(range(len(tickets)))
@@ -99,12 +119,9 @@ class Ledger(Stateful):
                 brood.out.difference_update(answered)
                 claimed = [row_of[ticket] for ticket in answered]
                 unclaimed.difference_update(claimed)
-                rows, asked = np.array(claimed), brood.trials
-                places = results.tickets[rows] - brood.first_ticket
-                told = points.take(rows, axis=0)
-                settings = rows_of(asked.settings, places)
-                trials = Trials(asked.parents[places], told, settings, asked.origin)
-                collected.append((trials, scores[rows]))
+                rows = np.array(claimed)
+                trials = brood.trials[np.array(answered) - brood.first_ticket]
+                collected.append((trials.run_at(points[rows]), scores[rows]))
         if unclaimed:
             rows = np.array(sorted(unclaimed))
             collected.append((Trials.without_parents(points[rows], "unasked"), scores[rows]))

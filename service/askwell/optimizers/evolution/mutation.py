@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from askwell.optimizers.domain import Floats, Ints
+from askwell.optimizers.evolution.draws import distinct_donors, uniform_indices
 from askwell.optimizers.evolution.population import Population
 
 Strategy = Literal[
@@ -18,74 +19,69 @@ Strategy = Literal[
     "current-to-rand/1",
 ]
 
-DONORS: dict[Strategy, int] = {
-    "rand/1": 3,
-    "best/1": 2,
-    "rand/2": 5,
-    "best/2": 4,
-    "current-to-best/1": 2,
-    "current-to-best/2": 4,
-    "current-to-rand/1": 3,
+ROTATION_INVARIANT: Strategy = "current-to-rand/1"
+"""Its first difference has a random weight K in place of F, and it is used without crossover."""
+
+_I, _BEST, _R1, _R2, _R3, _R4, _R5 = range(7)
+
+# (a, b, c, d, e, …) stands for v = x_a + F(x_b − x_c) + F(x_d − x_e) + …
+_TERMS: dict[Strategy, tuple[int, ...]] = {
+    "rand/1": (_R1, _R2, _R3),
+    "best/1": (_BEST, _R1, _R2),
+    "rand/2": (_R1, _R2, _R3, _R4, _R5),
+    "best/2": (_BEST, _R1, _R2, _R3, _R4),
+    "current-to-best/1": (_I, _BEST, _I, _R1, _R2),
+    "current-to-best/2": (_I, _BEST, _I, _R1, _R2, _R3, _R4),
+    "current-to-rand/1": (_I, _R1, _I, _R2, _R3),
 }
 
 
 def minimum_population(strategies: Sequence[Strategy]) -> int:
-    return 1 + max(DONORS[strategy] for strategy in strategies)
+    """The member itself, and its donors."""
+    return 1 + max(max(_TERMS[strategy]) for strategy in strategies) - _BEST
 
 
-def uniform_indices(below: int | Ints, count: int, rng: np.random.Generator) -> Ints:
-    """As `rng.integers`, whose fixed cost is several times as high."""
-    return (rng.random(count) * below).astype(np.int64)
+class Strategies:
+    """One classic strategy, or a pool from which each trial has its own."""
 
+    def __init__(self, *strategies: Strategy) -> None:
+        self.donors = minimum_population(strategies) - 1
+        length = max(len(_TERMS[strategy]) for strategy in strategies)
+        # Shorter formulas are padded with x_i − x_i.
+        self.terms = np.array([(_TERMS[name] + (_I,) * length)[:length] for name in strategies]).T
+        self.invariant = np.array([strategy == ROTATION_INVARIANT for strategy in strategies])
+        self.needs_k = ROTATION_INVARIANT in strategies
 
-def draw_donors(members: Ints, pools: Sequence[int], rng: np.random.Generator) -> Ints:
-    """(donors, n) indices, donor k below `pools[k]`, which must not decrease with k."""
-    # Draw each donor's rank among the indices still free, then step over those taken before it.
-    free = [[size - 1 - k] for k, size in enumerate(pools)]
-    donors = (rng.random((len(pools), len(members))) * free).astype(np.int64)
-    for k in range(len(pools) - 1, 0, -1):
-        later = donors[k:]
-        later += later >= donors[k - 1]
-    donors += donors >= members
-    return donors
+    def mutate(
+        self,
+        population: Population,
+        members: Ints,
+        f: Floats,
+        rng: np.random.Generator,
+        chosen: Ints | None = None,
+    ) -> Floats:
+        """`chosen` is each trial's strategy, as an index into a pool of several."""
+        count = len(members)
+        indices = np.empty((_R1 + self.donors, count), dtype=np.int64)
+        indices[_I], indices[_BEST] = members, population.best
+        indices[_R1:] = distinct_donors(members, [len(population)] * self.donors, rng)
+        if chosen is None:
+            indices, invariant = indices.take(self.terms[:, 0], axis=0), self.invariant
+        else:
+            indices, invariant = (
+                indices[self.terms[:, chosen], np.arange(count)],
+                self.invariant[chosen],
+            )
+        x = population.points.take(indices, axis=0)
+        first = np.where(invariant, rng.random(count), f) if self.needs_k else f
+        mutants: Floats = x[0] + first[:, None] * (x[1] - x[2])
+        for term in range(3, len(x), 2):
+            mutants += f[:, None] * (x[term] - x[term + 1])
+        return mutants
 
-
-def classic(
-    strategy: Strategy, population: Population, members: Ints, f: Floats, rng: np.random.Generator
-) -> Floats:
-    """A base vector, named by the strategy, plus F times one or two differences of donors."""
-    x, f = population.points, f[:, None]
-    donors = x.take(draw_donors(members, [len(x)] * DONORS[strategy], rng), axis=0)
-    base: Floats
-    if strategy.startswith("rand"):
-        base, donors = donors[0], donors[1:]
-    elif strategy.startswith("best"):
-        base = x[population.best]
-    elif strategy.startswith("current-to-best"):
-        base = x[members] + f * (x[population.best] - x[members])
-    else:
-        k = rng.random((len(members), 1))
-        base, donors = x[members] + k * (donors[0] - x[members]), donors[1:]
-    difference = donors[0] - donors[1]
-    if len(donors) == 4:
-        difference += donors[2] - donors[3]
-    return np.asarray(base + f * difference)
-
-
-def mixed(
-    strategies: Sequence[Strategy],
-    chosen: Ints,
-    population: Population,
-    members: Ints,
-    f: Floats,
-    rng: np.random.Generator,
-) -> Floats:
-    """Each member's mutant by the strategy whose index is `chosen` for it."""
-    mutants = np.empty((len(members), population.points.shape[1]))
-    for index, strategy in enumerate(strategies):
-        (rows,) = (chosen == index).nonzero()
-        mutants[rows] = classic(strategy, population, members[rows], f[rows], rng)
-    return mutants
+    def crossover_rates(self, chosen: Ints, cr: Floats) -> Floats:
+        """`cr`, but 1 for the trials whose strategy has no crossover."""
+        return np.where(self.invariant[chosen], 1.0, cr)
 
 
 def current_to_pbest(
@@ -103,6 +99,6 @@ def current_to_pbest(
     x = population.points
     pool = np.concatenate([x, archive]) if len(archive) else x
     pbest = population.ranking[uniform_indices(elite, len(members), rng)]
-    x_r1, x_r2 = pool.take(draw_donors(members, [len(x), len(pool)], rng), axis=0)
+    x_r = pool.take(distinct_donors(members, [len(x), len(pool)], rng), axis=0)
     x_i = x.take(members, axis=0)
-    return np.asarray(x_i + f[:, None] * (x.take(pbest, axis=0) - x_i + x_r1 - x_r2))
+    return np.asarray(x_i + f[:, None] * (x.take(pbest, axis=0) - x_i + (x_r[0] - x_r[1])))

@@ -40,6 +40,10 @@ class Trials:
         settings = rows_of(self.settings, rows)
         return Trials(self.parents[rows], self.points[rows], settings, self.origin)
 
+    def run_at(self, points: Floats) -> "Trials":
+        """The same trials, at the points that were really evaluated."""
+        return Trials(self.parents, points, self.settings, self.origin)
+
     @classmethod
     def without_parents(cls, points: Floats, origin: str) -> "Trials":
         return cls(np.full(len(points), NO_PARENT), points, {}, origin)

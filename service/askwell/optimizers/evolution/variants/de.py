@@ -5,7 +5,7 @@ from pydantic import Field
 
 from askwell.optimizers.domain import Floats, Ints
 from askwell.optimizers.evolution import mutation
-from askwell.optimizers.evolution.crossover import UNCROSSED, Crossover
+from askwell.optimizers.evolution.crossover import Crossover
 from askwell.optimizers.evolution.engine import Evolution
 from askwell.optimizers.evolution.options import DeletionOptions, RepairRule, ScaleFactor
 from askwell.optimizers.evolution.trials import Settings
@@ -43,8 +43,9 @@ class De(Evolution):
 
     def setup(self) -> None:
         options = self.options
+        self.strategy = mutation.Strategies(options.strategy)
         self.crossover = options.crossover
-        usual_cr = 1.0 if options.strategy == UNCROSSED else 0.9
+        usual_cr = 1.0 if options.strategy == mutation.ROTATION_INVARIANT else 0.9
         self.cr = usual_cr if options.crossover_rate is None else options.crossover_rate
 
     def published_population(self) -> int:
@@ -55,8 +56,7 @@ class De(Evolution):
 
     def mutate(self, members: Ints) -> tuple[Floats, Settings]:
         f, cr = np.full(len(members), self.options.scale_factor), np.full(len(members), self.cr)
-        mutants = mutation.classic(self.options.strategy, self.population, members, f, self.rng)
-        return mutants, {"F": f, "CR": cr}
+        return self.strategy.mutate(self.population, members, f, self.rng), {"F": f, "CR": cr}
 
     def describe(self) -> Adaptation:
         return {"F": self.options.scale_factor, "CR": self.cr}

@@ -7,12 +7,14 @@ from pydantic import Field
 
 from askwell.optimizers.domain import Floats, Ints
 from askwell.optimizers.evolution import mutation
-from askwell.optimizers.evolution.adaptation import SelfAdaptation, mean_traits
+from askwell.optimizers.evolution.adaptation import SelfAdaptation, mean_settings
 from askwell.optimizers.evolution.engine import Evolution
 from askwell.optimizers.evolution.options import DeletionOptions, RepairRule
 from askwell.optimizers.evolution.population import Population
 from askwell.optimizers.evolution.trials import Outcome, Settings
 from askwell.optimizers.protocol import Adaptation
+
+_STRATEGY = mutation.Strategies("rand/1")
 
 
 class JdeOptions(DeletionOptions):
@@ -37,7 +39,7 @@ class JdeOperator:
         self, population: Population, members: Ints, rng: np.random.Generator
     ) -> tuple[Floats, Settings]:
         settings = self.adaptation.draw(population, members, rng)
-        return mutation.classic("rand/1", population, members, settings["F"], rng), settings
+        return _STRATEGY.mutate(population, members, settings["F"], rng), settings
 
     def learn(self, population: Population, outcome: Outcome) -> None:
         self.adaptation.learn(population, outcome)
@@ -72,4 +74,4 @@ class Jde(Evolution):
         self.operator.learn(self.population, outcome)
 
     def describe(self) -> Adaptation:
-        return mean_traits(self.population)
+        return mean_settings(self.population.traits)

@@ -25,7 +25,8 @@ class Ode(De):
         return 100
 
     def breed(self) -> Trials:
-        previous, points = self.ledger.latest_origin, self.population.points
+        previous = self.ledger.latest.origin if self.ledger.broods else None
+        points = self.population.points
         if previous == "initial":
             return self._opposites(self.domain.lower, self.domain.upper)
         if previous == EVOLVED and self.rng.random() < self.options.jumping_rate:
