@@ -44,14 +44,12 @@ class Driver:
         *,
         parallel: int,
         max_trials: int | None = None,
-        wait_for_others: bool = True,
     ) -> None:
         self._feed = feed
         self._evaluator = evaluator
         self._progress = progress
         self._parallel = parallel
         self._starts_left = math.inf if max_trials is None else max_trials
-        self._wait_for_others = wait_for_others
         self._unstarted: list[Trial] = []
         self._running: dict[Future[Json], _Evaluation] = {}
         self._next_poll = 0.0
@@ -70,8 +68,6 @@ class Driver:
             raise self._error
 
     def _wants_trials(self) -> bool:
-        if self._feed.status == "wait" and not (self._wait_for_others or self._running):
-            return self._next_poll == 0  # a result of ours came in since that answer
         return not (self._feed.finished or self._error or self._starts_left <= 0)
 
     def _fill(self) -> None:

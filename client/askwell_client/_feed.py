@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ._claims import hand_back_abandoned
 from ._errors import AskwellError, SessionPaused, Unavailable
 from ._link import Link, Trial, claim_of, hand_back, new_key
-from ._records import AskStatus, Batch
+from ._records import Batch
 
 log = logging.getLogger(__package__)
 
@@ -20,13 +20,21 @@ _NOTICEABLE_DELAY_SECONDS = 3.0
 class Feed:
     """Polls for trials through waits and outages. After an empty poll, sleep for `delay`."""
 
-    def __init__(self, link: Link, *, wait_through_pauses: bool = False) -> None:
+    def __init__(
+        self,
+        link: Link,
+        *,
+        wait_through_pauses: bool = False,
+        wait_for_others: bool = True,
+        key: str | None = None,
+    ) -> None:
         self._link = link
         self._wait_through_pauses = wait_through_pauses
-        self._key = new_key()
+        self._wait_for_others = wait_for_others
+        self._key = key or new_key()
         self._notice: str | None = None
         self._untold: set[int] = set()
-        self.status: AskStatus | None = None  # None while the server is away
+        self.answer: Batch[Trial] | None = None
         self.finished = False
         self.delay = 0.0
 
@@ -35,11 +43,10 @@ class Feed:
         try:
             batch = self._ask(count)
         except Unavailable as error:
-            self.status = None
             self._back_off()
             self._announce(f"Waiting for the server: {error}")
             return []
-        self.status = batch.status
+        self.answer = batch
         if batch.status == "ok":
             self.delay, self._notice = 0.0, None
             # A key repeated after a long outage may bring back trials that have expired since.
@@ -85,6 +92,8 @@ class Feed:
     def _on_wait(self) -> None:
         if hand_back_abandoned(self._link.claims()):
             self.delay = 0.0
+        elif not self._wait_for_others:
+            self.finished = True
         elif own := self._running_for_nobody_here():
             # They may have gone to a cluster job, so they are neither waited for nor taken back.
             self.finished = True

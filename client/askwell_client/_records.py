@@ -1,5 +1,6 @@
 """What the server answers, typed. `raw` is the whole answer, with fields newer than this code."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any, Generic, Literal, TypeVar
@@ -11,6 +12,9 @@ AskStatus = Literal["ok", "wait", "done", "exhausted", "paused"]
 TrialState = Literal["queued", "running", "completed", "failed", "expired", "retracted"]
 
 T = TypeVar("T")
+
+# In backticks, or a bare word that is neither a function nor part of a number such as 1e3.
+_NAMES_IN_CONSTRAINT = re.compile(r"`([^`]+)`|(?<![\w.])([^\W\d]\w*)\b(?!\s*\()")
 
 
 def known_fields(record_type: type[Any], answer: Json) -> Json:
@@ -39,6 +43,15 @@ class SessionInfo:
         """By the name of each parameter and objective that has one."""
         parts = self.parameters + self.objectives
         return {part["name"]: part["unit"] for part in parts if part.get("unit")}
+
+    @property
+    def metric_names(self) -> list[str]:
+        """What a result should hold: the objectives, then the metrics that constraints limit."""
+        names = [objective["name"] for objective in self.objectives]
+        for constraint in self.raw.get("outcome_constraints") or []:
+            names += [quoted or bare for quoted, bare in _NAMES_IN_CONSTRAINT.findall(constraint)]
+        parameters = {parameter["name"] for parameter in self.parameters}
+        return [name for name in dict.fromkeys(names) if name not in parameters]
 
 
 @dataclass(frozen=True, kw_only=True)
