@@ -20,18 +20,23 @@ class Range:
     low: float
     high: float
     integer: bool = False
+    step: float | None = None
 
     def from_unit(self, share: float) -> float:
-        if self.integer:
-            return int(min(self.low + share * (self.high - self.low + 1), self.high) // 1)
-        return min(self.low + share * (self.high - self.low), self.high)
+        step = 1 if self.integer else self.step
+        if step is None:
+            return min(self.low + share * (self.high - self.low), self.high)
+        count = round((self.high - self.low) / step) + 1
+        value = round(self.low + step * min(int(share * count), count - 1), 12)
+        return int(value) if self.integer else value
 
     def allows(self, value: float) -> bool:
         return self.low <= value <= self.high and (not self.integer or value == int(value))
 
     def definition(self) -> dict[str, Any]:
         kind = "int" if self.integer else "float"
-        return {"name": self.name, "type": kind, "low": self.low, "high": self.high}
+        fields = {"name": self.name, "type": kind, "low": self.low, "high": self.high}
+        return fields | {"step": self.step} if self.step else fields
 
 
 @dataclass(frozen=True)

@@ -37,4 +37,4 @@ def _suggest(trial: optuna.Trial, parameter: Range | Choice) -> object:
         return trial.suggest_categorical(parameter.name, parameter.choices)
     if parameter.integer:
         return trial.suggest_int(parameter.name, int(parameter.low), int(parameter.high))
-    return trial.suggest_float(parameter.name, parameter.low, parameter.high)
+    return trial.suggest_float(parameter.name, parameter.low, parameter.high, step=parameter.step)

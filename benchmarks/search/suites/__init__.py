@@ -1,6 +1,6 @@
 """The suites, by name."""
 
-from benchmarks.search.suites import bbob, realistic, trade_offs, welded_beam
+from benchmarks.search.suites import bbob, realistic, trade_offs, welded_beam, welding
 
 SUITES = {
     "bbob": bbob.PLAIN,
@@ -10,4 +10,5 @@ SUITES = {
     "realistic": realistic.SUITE,
     "trade-offs": trade_offs.SUITE,
     "welded-beam": welded_beam.SUITE,
+    "welding": welding.SUITE,
 }

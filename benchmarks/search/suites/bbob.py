@@ -16,7 +16,8 @@ FUNCTIONS = [str(number) for number in range(1, 25)]
 
 def plain(case: Case) -> Problem:
     function = ioh.get_problem(int(case.function), case.instance, case.dim)
-    return single_objective(box(case.dim, -5, 5), function, function.optimum.y)
+    optimum = function.optimum.y
+    return single_objective(box(case.dim, -5, 5), lambda x: function(x.tolist()), optimum)
 
 
 def noisy(case: Case) -> Problem:
