@@ -152,10 +152,6 @@ class AsyncClient(_Wrapper[Client]):
         return self
 
     async def __aexit__(self, *exception: object) -> None:
-        import asyncio
-
-        # The event loop finalises an `async for` that was left early over its next turns.
-        await asyncio.sleep(0.01)
         await self.close()
 
     create_session = _converted(Client.create_session, AsyncSession)

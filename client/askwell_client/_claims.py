@@ -21,6 +21,8 @@ log = logging.getLogger(__package__)
 
 # Three in a row may be lost before the lease runs out.
 _BEATS_PER_LEASE = 4
+# So that a lease which is shortened mid-run is noticed in time.
+_LONGEST_INTERVAL_SECONDS = 30.0
 
 
 class Claim:
@@ -29,8 +31,10 @@ class Claim:
     def __init__(self, link: "Link", trial: "Trial", session_uid: str | None) -> None:
         self.link = link
         self.trial_id = trial.id
+        self.point = dict(trial.parameters)
         self.session_uid = session_uid
-        self.abandoned = False
+        self.borrower: int | None = None  # the thread whose `for` loop is at this trial
+        self.abandoned = False  # that loop was left early
         self._trial = weakref.ref(trial)
         self._released = threading.Event()
         _claims[link.connection.url, session_uid, trial.id] = self
@@ -58,7 +62,10 @@ class Claim:
 
     def _beat(self, lease: float) -> None:
         path = f"{trial_path(self.link.name, self.trial_id)}/heartbeat"
-        while not self._released.wait(interval := lease / _BEATS_PER_LEASE) and not self.dropped:
+        while lease:
+            interval = min(lease / _BEATS_PER_LEASE, _LONGEST_INTERVAL_SECONDS)
+            if self._released.wait(interval) or self.dropped:
+                return
             try:
                 trial = self.link.connection.call(
                     "POST", path, patient=False, timeout=max(interval, 5)
@@ -69,8 +76,6 @@ class Claim:
                 log.warning("The heartbeats of trial %d have stopped: %s", self.trial_id, error)
                 return
             lease = trial.get("lease_seconds") or 0
-            if not lease:
-                return
 
 
 _claims: dict[tuple[str, str | None, int], Claim] = {}
@@ -84,14 +89,13 @@ def all_claims() -> list[Claim]:
     return list(_claims.values())
 
 
-def hand_back_abandoned(claims: list[Claim]) -> bool:
-    """Return those of `claims` whose loop was left early. True if there were any."""
-    abandoned = [claim for claim in claims if claim.abandoned]
-    for claim in abandoned:
-        claim.hand_back("its loop ended before the result was told")
-    return bool(abandoned)
+def hand_back_borrowed(claims: list[Claim]) -> None:
+    """Return the trials that loops were left at. Those from `ask` may be running elsewhere."""
+    for claim in claims:
+        if claim.borrower or claim.abandoned:
+            claim.hand_back("its loop ended before the result was told")
 
 
-atexit.register(lambda: hand_back_abandoned(all_claims()))
+atexit.register(lambda: hand_back_borrowed(all_claims()))
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_claims.clear)

@@ -6,7 +6,7 @@ import socket
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from ._claims import all_claims, hand_back_abandoned
+from ._claims import all_claims, hand_back_borrowed
 from ._courier import Courier, FlushReport
 from ._definition import Objective, Parameter
 from ._errors import AccessDenied, ServerError
@@ -148,7 +148,7 @@ class Client:
         """Stop the heartbeats, and hand back the trial of any loop that was left early."""
         claims = [claim for claim in all_claims() if claim.link.connection is self._connection]
         try:
-            hand_back_abandoned(claims)
+            hand_back_borrowed(claims)
             self._courier.close()
         finally:
             for claim in claims:

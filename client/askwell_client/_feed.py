@@ -2,9 +2,10 @@
 
 import contextlib
 import logging
+import threading
 from collections.abc import Iterator
 
-from ._claims import hand_back_abandoned
+from ._claims import hand_back_borrowed
 from ._errors import AskwellError, SessionPaused, Unavailable
 from ._link import Link, Trial, claim_of, hand_back, new_key
 from ._records import Batch
@@ -12,7 +13,7 @@ from ._records import Batch
 log = logging.getLogger(__package__)
 
 _FIRST_DELAY_SECONDS = 0.1
-_LONGEST_DELAY_SECONDS = 30.0
+_LONGEST_DELAY_SECONDS = 10.0
 # A wait that is over by the time the delay has grown to this is not worth a message.
 _NOTICEABLE_DELAY_SECONDS = 3.0
 
@@ -63,12 +64,15 @@ class Feed:
     @contextlib.contextmanager
     def lending(self, trial: Trial) -> Iterator[Trial]:
         """Surrounds one pass through the body of a `for` loop."""
+        if claim := claim_of(trial):
+            claim.borrower = threading.get_ident()
         try:
             yield trial
         except BaseException:
             abandon(trial)
             raise
-        if claim_of(trial):
+        if claim := claim_of(trial):
+            claim.borrower = None
             self._untold.add(trial.id)
 
     def _ask(self, count: int) -> Batch[Trial]:
@@ -90,7 +94,10 @@ class Feed:
         self._announce(f"No new trials for now: {message}")
 
     def _on_wait(self) -> None:
-        if hand_back_abandoned(self._link.claims()):
+        # A traceback can keep a loop alive that was left, but this thread is evidently not in it.
+        here = threading.get_ident()
+        if left := [c for c in self._link.claims() if c.abandoned or c.borrower == here]:
+            hand_back_borrowed(left)
             self.delay = 0.0
         elif not self._wait_for_others:
             self.finished = True

@@ -100,9 +100,11 @@ class Link:
     ) -> TrialRecord | None:
         if not body.keys() & {"value", "metrics", "failed"}:
             raise InvalidInput(f"trial {trial_id} has no result: give a value, metrics or failed")
-        letter = Letter(self.connection.url, self.name, session_uid, trial_number(trial_id), body)
+        url, trial_id = self.connection.url, trial_number(trial_id)
+        claim = find_claim(url, session_uid, trial_id)
+        letter = Letter(url, self.name, session_uid, trial_id, body, claim.point if claim else None)
         trial = self.courier.tell(letter, patient=patient)
-        if claim := find_claim(letter.url, session_uid, letter.trial):
+        if claim:
             claim.release()
         return self.record(trial) if trial else None
 

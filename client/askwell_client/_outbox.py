@@ -27,6 +27,8 @@ class Letter:
     session_uid: str | None
     trial: int
     result: Json
+    # Never sent. With it, a result whose session is gone is still of use to its owner.
+    point: Json | None = None
     written_at: str = field(default_factory=lambda: datetime.now(timezone.utc).isoformat())
 
     def __str__(self) -> str:
@@ -90,6 +92,7 @@ def read_letter(path: Path) -> Letter:
             session_uid=stored["session_uid"],
             trial=int(stored["trial"]),
             result=dict(stored["result"]),
+            point=stored["point"],
             written_at=stored["written_at"],
         )
     except (KeyError, TypeError) as error:
