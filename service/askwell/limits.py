@@ -23,4 +23,5 @@ EXPRESSION_DEPTH = 220  # a sum over every parameter is as deep as it is long
 BUDGET = 1_000_000
 BATCH = 1000
 PAGE = 1000
+POINTS = 10_000  # to predict at
 LEASE_SECONDS = 366 * 24 * 3600

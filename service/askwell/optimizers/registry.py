@@ -15,6 +15,7 @@ ALGORITHMS: Mapping[str, type[Optimizer]] = {
     algorithm.name: algorithm
     for algorithm in (*surrogate.ALGORITHMS, *evolution.ALGORITHMS, Sobol, RandomSearch)
 }
+MODEL_BASED = frozenset(algorithm.name for algorithm in surrogate.ALGORITHMS)
 
 
 class UnreadableStateError(ValueError):

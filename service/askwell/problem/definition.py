@@ -98,14 +98,14 @@ class Definition(Input):
         names = [p.name for p in self.parameters] + [o.name for o in self.objectives]
         if twice := repeated(names):
             raise ValueError(
-                f"the name {listed(twice)} is used twice among parameters and objectives; rename one"
+                f"the name {listed(twice)} is given to two parameters or objectives; rename one"
             )
         for inequality in self.parameter_inequalities:
             for name in sorted(inequality.names - self.by_name.keys()):
                 raise ValueError(
-                    f"parameter_constraints: {shown(inequality.text)} names {shown(name)}, which is "
-                    f"no parameter; {suggestion(name, self.by_name)} (Limits on results go in "
-                    "outcome_constraints.)"
+                    f"parameter_constraints: {shown(inequality.text)} names {shown(name)}, which "
+                    "is no parameter (limits on results go in outcome_constraints); "
+                    + suggestion(name, self.by_name)
                 )
         for inequality in self.outcome_inequalities:
             if inequality.names <= self.by_name.keys():
@@ -117,8 +117,8 @@ class Definition(Input):
             for name in sorted(inequality.names & self.by_name.keys()):
                 if not self.by_name[name].is_numeric:
                     raise ValueError(
-                        f"constraint {shown(inequality.text)} computes with {name!r}, whose choices "
-                        "are text; use numbers as its choices"
+                        f"constraint {shown(inequality.text)} computes with {name!r}, whose "
+                        "choices are text; use numbers as its choices"
                     )
         return self
 

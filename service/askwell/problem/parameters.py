@@ -128,7 +128,8 @@ class Parameter(Input):
                 if identity(choice) == identity(value):
                     return choice
             raise ValueError(
-                f"{shown(value)} is not a choice of {self.name!r}; use one of {listed(self.choices)}"
+                f"{shown(value)} is not a choice of {self.name!r}; "
+                f"use one of {listed(self.choices)}"
             )
         if not is_number(value):
             raise ValueError(f"parameter {self.name!r} takes a number, not {shown(value)}")

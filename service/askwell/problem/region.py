@@ -22,6 +22,7 @@ class EmptyRegionError(ValueError):
 
 class Cube(Protocol):
     dimension: int
+    levels: NDArray[np.int64]
 
     def snap(self, points: Floats) -> Floats: ...
     def excess(self, points: Floats, rounded: bool = True) -> Floats: ...
@@ -60,7 +61,7 @@ class Region:
             return points
         outside = points[invalid]
         inside = self._project(outside, margins=0.03 * 0.2 ** np.arange(8))
-        missed = np.ix_(~self.holds(inside), self.columns)
+        missed = np.ix_(np.flatnonzero(~self.holds(inside)), self.columns)
         anchors = self.anchors[:, self.columns]
         distances = (anchors**2).sum(axis=1) - 2 * inside[missed] @ anchors.T
         inside[missed] = anchors[distances.argmin(axis=1)]
@@ -113,7 +114,7 @@ class Region:
         if listed := list(self.cube.grid()):
             yield np.vstack(listed)
             return
-        points = self._project(points[:ANCHORS], margins=0.3 * 0.6 ** np.arange(40))
+        points = self._project(points[:ANCHORS], margins=0.1 * 0.6 ** np.arange(32))
         for _ in range(20):
             yield points
             points = self._evolve(points, rng)
@@ -124,13 +125,18 @@ class Region:
     def _project(self, points: Floats, margins: Floats) -> Floats:
         """Gauss-Newton steps on the broken constraints, each aimed a margin inside."""
         points, moving = points.copy(), np.arange(len(points))
+        levels = self.cube.levels[self.columns]
+        half_steps = np.where(levels > 0, 0.5 / np.maximum(levels, 1), 0)
         for margin in margins:
             at = points[moving][:, self.columns]
             excess, slopes = self._linearise(points[moving])
-            wanted = np.maximum(excess + margin, 0)
+            lost_by_rounding = np.abs(slopes) @ half_steps
+            wanted = np.maximum(excess + margin + lost_by_rounding, 0)
             downhill = -np.einsum("nc,nck->nk", wanted, slopes)
             blocked = ((at <= 0) & (downhill < 0)) | ((at >= 1) & (downhill > 0))
-            slopes *= (wanted > 0)[:, :, None] & ~blocked[:, None, :]
+            # Barely met constraints are held, or a chain a < b < c would only pass the fault on.
+            held = excess + lost_by_rounding > -3 * margin
+            slopes *= held[:, :, None] & ~blocked[:, None, :]
             gram = slopes @ slopes.transpose(0, 2, 1)
             damping = 1e-9 * gram.max(axis=(1, 2), keepdims=True) + 1e-30
             pulls = np.linalg.solve(gram + damping * np.eye(len(gram[0])), wanted[:, :, None])

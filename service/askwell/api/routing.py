@@ -1,0 +1,18 @@
+"""What all routes under /v1 share."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query
+
+from askwell import limits
+from askwell.api.bodies import JsonRoute
+from askwell.api.errors import DOCUMENTED
+
+SessionName = Annotated[str, Path(examples=["fillet-weld"])]
+TrialId = Annotated[int, Path(alias="id", examples=[1])]
+After = Annotated[int, Query(ge=0, lt=2**31, description="The `next` of the page before.")]
+Limit = Annotated[int, Query(ge=1, le=limits.PAGE)]
+
+
+def router_for(tag: str) -> APIRouter:
+    return APIRouter(prefix="/v1", tags=[tag], route_class=JsonRoute, responses=DOCUMENTED)

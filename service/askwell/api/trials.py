@@ -1,0 +1,66 @@
+"""Routes for asking, telling and reading trials."""
+
+from askwell import limits
+from askwell.api.access import Admin, Viewer, Worker
+from askwell.api.context import Run
+from askwell.api.routing import After, Limit, SessionName, TrialId, router_for
+from askwell.sessions import history, telling
+from askwell.sessions.asking import Answer, Ask
+from askwell.sessions.reports import Report
+from askwell.sessions.views import TrialView
+from askwell.storage.records import TrialState
+
+router = router_for("trials")
+
+
+@router.post("/sessions/{name}/ask")
+async def ask(name: SessionName, caller: Worker, run: Run, request: Ask | None = None) -> Answer:
+    """The next points to evaluate. The body may be left out."""
+    return await run.ask(name, request or Ask(), caller.name)
+
+
+@router.post("/sessions/{name}/trials/{id}/tell")
+async def tell(
+    name: SessionName, number: TrialId, report: Report, caller: Worker, run: Run
+) -> TrialView:
+    """Report a result or a failure. It is on disk when the answer comes."""
+    return await run.quick(telling.tell, name, number, report, caller.name)
+
+
+@router.post("/sessions/{name}/trials/{id}/heartbeat")
+async def heartbeat(name: SessionName, number: TrialId, caller: Worker, run: Run) -> TrialView:
+    """Renew the trial's lease."""
+    return await run.quick(telling.heartbeat, name, number, caller.name)
+
+
+@router.post("/sessions/{name}/trials/{id}/retract")
+async def retract(
+    name: SessionName, number: TrialId, request: telling.Retraction, caller: Admin, run: Run
+) -> TrialView:
+    """Take a trial out of the search and the budget. It can be told again, corrected."""
+    return await run.quick(telling.retract, name, number, request, caller.name)
+
+
+@router.post("/sessions/{name}/trials", status_code=201)
+async def add_trial(
+    name: SessionName, request: telling.Addition, caller: Worker, run: Run
+) -> TrialView:
+    """Add a result from elsewhere, or queue a point for the next ask."""
+    return await run.quick(telling.add, name, request, caller.name)
+
+
+@router.get("/sessions/{name}/trials")
+async def list_trials(
+    name: SessionName,
+    caller: Viewer,
+    run: Run,
+    state: TrialState | None = None,
+    after: After = 0,
+    limit: Limit = limits.PAGE,
+) -> history.TrialPage:
+    return await run.quick(history.trials, name, state, after, limit)
+
+
+@router.get("/sessions/{name}/trials/{id}")
+async def read_trial(name: SessionName, number: TrialId, caller: Viewer, run: Run) -> TrialView:
+    return await run.quick(history.trial, name, number)

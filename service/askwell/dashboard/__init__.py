@@ -1,0 +1,7 @@
+"""The pages that people use."""
+
+from fastapi import FastAPI
+
+
+def install(app: FastAPI) -> None:
+    """Add the dashboard's routes."""

@@ -1,0 +1,1 @@
+"""The server process: its command line, start-up and assembly."""

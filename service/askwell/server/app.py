@@ -1,0 +1,47 @@
+"""The web application, assembled."""
+
+import os
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+
+from askwell import dashboard
+from askwell.api import errors, insight, monitoring, sessions, transfer, trials
+from askwell.api.context import Runner
+from askwell.server import process
+from askwell.sessions.compute import WorkerPool
+from askwell.sessions.service import Service
+from askwell.storage.database import open_database
+
+
+def create_app(service: Service) -> FastAPI:
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[dict[str, Runner]]:
+        yield {"runner": Runner(service)}
+        service.close()
+
+    app = FastAPIOffline(
+        title="askwell",
+        version=version("askwell"),
+        summary="Ask for the next point, evaluate it, and tell the result.",
+        redoc_url=None,
+        lifespan=lifespan,
+        swagger_ui_parameters={"validatorUrl": None},  # it would call a public site
+        generate_unique_id_function=lambda route: route.name,
+    )
+    for routes in (sessions, trials, insight, transfer, monitoring):
+        app.include_router(routes.router)
+    dashboard.install(app)
+    errors.install(app)
+    app.add_middleware(monitoring.RequestLog)
+    return app
+
+
+def from_environment() -> FastAPI:
+    """Uvicorn calls this in each server process, after `serve` has upgraded the database."""
+    process.prepare()
+    database = open_database(os.environ["ASKWELL_DATABASE"])
+    return create_app(Service(database, WorkerPool(process.prepare)))

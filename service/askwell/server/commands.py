@@ -1,0 +1,90 @@
+"""What each `askwell-server` command does. `database` is a path or a URL."""
+
+import sys
+import time
+from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from askwell.server.startup import start
+from askwell.sessions import access
+from askwell.sessions.service import Service
+from askwell.storage import schema
+from askwell.storage.backup import copy_rows, copy_sqlite
+from askwell.storage.database import Database, Sqlite, StorageError, open_database
+
+
+def serve(database: str, host: str, port: int, workers: int) -> None:
+    start(database, host, port, workers)
+
+
+def create_token(database: str, name: str, role: str, sessions: list[str]) -> None:
+    with closing(Service.open(database)) as service:
+        secret = access.create_token(service, name, access.Role(role), sessions)
+    note = f"Created the {role} token {name!r} in {service.database}. It is shown only once:"
+    print(note, file=sys.stderr)
+    print(secret)
+
+
+def list_tokens(database: str) -> None:
+    with closing(Service.open(database)) as service:
+        tokens = access.list_tokens(service)
+    for token in tokens:
+        created = time.strftime("%Y-%m-%d", time.localtime(token.created_at))
+        state = "active" if token.revoked_at is None else "revoked"
+        sessions = ", ".join(token.sessions or ["all sessions"])
+        print(f"{token.name:20} {token.role:7} {state:8} {created}  {sessions}")
+    if not tokens:
+        print("There are no tokens, so the server serves this machine only.")
+
+
+def revoke_token(database: str, name: str) -> None:
+    with closing(Service.open(database)) as service:
+        access.revoke_token(service, name)
+    print(f"Revoked {name!r}")
+
+
+def migrate(database: str) -> None:
+    with closing(open_database(database)) as opened:
+        print(f"{opened} has schema {schema.upgrade(opened)}")
+
+
+def back_up(database: str, file: Path | None) -> None:
+    target = (file or Path(time.strftime("askwell-%Y%m%d-%H%M%S.db"))).resolve()
+    with closing(_existing(database)) as source:
+        if isinstance(source, Sqlite):
+            copy_sqlite(source.path, target)
+        else:
+            _copy_to_sqlite(source, target)
+    print(f"Backed up {source} to {target}")
+
+
+def _copy_to_sqlite(source: Database, target: Path) -> None:
+    with TemporaryDirectory() as folder, closing(Sqlite(Path(folder, "copy.db"))) as copy:
+        stored, today = schema.stored_revision(source), schema.upgrade(copy)
+        if stored != today:
+            raise StorageError(
+                f"{source} has schema {stored}, and this askwell has {today}; back it up with "
+                "the askwell that serves it, or with pg_dump"
+            )
+        copy_rows(source, copy)
+        copy_sqlite(copy.path, target)
+
+
+def restore(database: str, file: Path) -> None:
+    _existing(str(file)).close()
+    with TemporaryDirectory() as folder:
+        copy = Path(folder, "copy.db")  # an older backup is upgraded here, never in place
+        copy_sqlite(file, copy)
+        with closing(Service.open(str(copy))) as source, closing(Service.open(database)) as target:
+            copy_rows(source.database, target.database)
+    print(f"Restored {file} into {target.database}")
+
+
+def _existing(location: str) -> Database:
+    database = open_database(location)
+    is_missing = isinstance(database, Sqlite) and not database.path.is_file()
+    if is_missing or schema.stored_revision(database) is None:
+        database.close()
+        raise StorageError(f"{database} is not an askwell database; check the path, or --database")
+    return database

@@ -1,0 +1,22 @@
+"""What each of the server's processes sets up first. Nothing here may import numpy."""
+
+import logging
+import os
+
+BLAS_SETTINGS = (
+    "OPENBLAS_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+def prepare() -> None:
+    # The matrices are small, so threads would only fight; and their number changes rounding.
+    os.environ.update(dict.fromkeys(BLAS_SETTINGS, "1"))
+    logging.basicConfig(
+        level=logging.WARNING,
+        format="%(asctime)s %(levelname)-7s %(message)s",
+        datefmt="%Y-%m-%d %H:%M:%S",
+    )
+    logging.getLogger("askwell").setLevel(logging.INFO)

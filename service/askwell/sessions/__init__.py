@@ -1,0 +1,1 @@
+"""The use cases: create, ask, tell, edit, inspect, import and export."""

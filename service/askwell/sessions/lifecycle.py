@@ -1,0 +1,93 @@
+"""Creating, listing and deleting sessions."""
+
+import json
+import secrets
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from askwell.problem.definition import Definition
+from askwell.problem.fields import shown
+from askwell.sessions.algorithms import check_searchable
+from askwell.sessions.errors import ConflictError, NotFoundError
+from askwell.sessions.ledger import Ledger, reading, stored_definition, writing
+from askwell.sessions.service import Service
+from askwell.sessions.views import SessionView
+from askwell.storage import catalogue
+from askwell.storage.records import Session, Tally, TrialState
+
+
+def create(service: Service, definition: Definition, actor: str) -> tuple[SessionView, bool]:
+    """The session, and whether it is new."""
+    check_searchable(definition)
+    seed = secrets.randbelow(2**31) if definition.seed is None else definition.seed
+    now = time.time()
+    session = Session(
+        uid=uuid.uuid4().hex,
+        name=definition.name,
+        definition=json.dumps({**definition.model_dump(), "seed": seed}),
+        created_as=json.dumps(definition.model_dump()),
+        created_at=now,
+        updated_at=now,
+    )
+    try:
+        with service.database.write() as connection:
+            catalogue.add_session(connection, session)
+            Ledger(connection, session, actor).record("created")
+    except catalogue.NameTakenError:
+        return rejoin(service, definition), False
+    return SessionView.of(session, Tally()), True
+
+
+def rejoin(service: Service, definition: Definition) -> SessionView:
+    """The existing session, if it was created with this definition or has it now."""
+    with reading(service, definition.name) as ledger:
+        sent, current = definition.model_dump(), ledger.definition.model_dump()
+        original = stored_definition(ledger.session.created_as).model_dump()
+        if original["seed"] is None and sent["seed"] is None:
+            current["seed"] = None
+        if sent not in (original, current):
+            differences = list(_differences(current, sent, ""))[:10]
+            raise ConflictError(
+                f"session {definition.name!r} exists with another definition: "
+                f"{'; '.join(differences)}. Edit that session, or choose another name"
+            )
+        return SessionView.of(ledger.session, ledger.log.tally())
+
+
+def _differences(stored: Any, sent: Any, path: str) -> Iterator[str]:
+    if isinstance(stored, dict) and isinstance(sent, dict):
+        for key in {**stored, **sent}:
+            yield from _differences(stored.get(key), sent.get(key), f"{path}.{key}".lstrip("."))
+    elif stored != sent and path in ("parameters", "objectives"):
+        stored_names, sent_names = ([item["name"] for item in items] for items in (stored, sent))
+        if stored_names != sent_names:
+            yield f"{path} are {shown(stored_names)}, not {shown(sent_names)}"
+        else:
+            for name, old, new in zip(stored_names, stored, sent, strict=True):
+                yield from _differences(old, new, f"{path}[{name}]")
+    elif stored != sent:
+        yield f"{path} is {shown(stored)}, not {shown(sent)}"
+
+
+def get(service: Service, name: str) -> SessionView:
+    with reading(service, name) as ledger:
+        return SessionView.of(ledger.session, ledger.log.tally())
+
+
+def list_all(service: Service) -> list[SessionView]:
+    with service.database.read() as connection:
+        tallies = catalogue.all_tallies(connection)
+        views = [SessionView.of(s, tallies[s.id]) for s in catalogue.all_sessions(connection)]
+    for index, view in enumerate(views):
+        if view.lease_seconds and view.counts[TrialState.RUNNING]:
+            with suppress(NotFoundError):
+                views[index] = get(service, view.name)  # settles its leases
+    return views
+
+
+def delete(service: Service, name: str, actor: str) -> None:
+    with writing(service, name, actor) as ledger:
+        catalogue.delete_session(ledger.log.connection, ledger.session)

@@ -1,0 +1,1 @@
+"""Tables, transactions, locks and schema upgrades, on SQLite and Postgres."""

@@ -1,0 +1,57 @@
+"""Real servers and databases. The shared ones last for a test process, so use fresh names."""
+
+import pytest
+
+from tests.support.api import Api
+from tests.support.server import Server
+
+DATABASES = ["sqlite", "postgres"]
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    from tests.support.postgres import Postgres
+
+    with Postgres() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("server")) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def postgres_server(tmp_path_factory, postgres):
+    with Server(tmp_path_factory.mktemp("server"), postgres.new_database()) as running:
+        yield running
+
+
+@pytest.fixture(params=DATABASES)
+def any_server(request):
+    return request.getfixturevalue("server" if request.param == "sqlite" else "postgres_server")
+
+
+@pytest.fixture
+def api(any_server):
+    """A shared server, once on each database."""
+    api = Api(any_server.url)
+    with api.http:
+        yield api
+
+
+@pytest.fixture
+def sqlite_api(server):
+    """For what is slow, and cannot depend on the database."""
+    api = Api(server.url)
+    with api.http:
+        yield api
+
+
+@pytest.fixture(params=DATABASES)
+def database(request, tmp_path):
+    """Where an empty database of each kind is."""
+    if request.param == "sqlite":
+        return str(tmp_path / "askwell.db")
+    return request.getfixturevalue("postgres").new_database()
