@@ -24,9 +24,9 @@ def _draw_around(
     return {"F": f, "CR": cr}
 
 
-def _lehmer_mean(values: Floats, weights: Floats | float = 1.0) -> float:
-    weighted = weights * values
-    return float(weighted @ values / weighted.sum())
+def _lehmer_mean(values: Floats, weights: Floats | None = None) -> float:
+    weighted = values if weights is None else weights * values
+    return float(weighted.dot(values) / weighted.sum())
 
 
 class RunningMeans(Stateful):

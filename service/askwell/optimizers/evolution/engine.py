@@ -150,7 +150,10 @@ class Evolution(Stateful, Optimizer):
 
     def substitute(self, candidates: Trials, choice: int) -> None:
         """Make one of these trials for `next_parent` the next to be handed out."""
-        self.ledger.replace_upcoming(candidates[np.array([choice])])
+        trials, row = self.ledger.upcoming()
+        trials.points[row] = candidates.points[choice]
+        for name, column in candidates.settings.items():
+            trials.settings[name][row] = column[choice]
 
     def absorb(self) -> None:
         """Apply selection to the results told so far."""

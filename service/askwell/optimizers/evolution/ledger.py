@@ -29,11 +29,6 @@ class Brood:
     out: set[int]
     """The tickets that were handed out and not yet answered."""
 
-    def is_wholly_answered_by(self, tickets: list[int]) -> bool:
-        """Every trial once and in order, as when a generation is evaluated in one batch."""
-        end = self.first_ticket + len(self.trials)
-        return len(self.out) == len(tickets) and tickets == list(range(self.first_ticket, end))
-
     def dump(self) -> State:
         return {
             "first_ticket": self.first_ticket,
@@ -75,14 +70,6 @@ class Ledger(Stateful):
         brood = self.broods[-1]
         return brood.trials, self.next_ticket - brood.first_ticket
 
-    def replace_upcoming(self, others: Trials) -> None:
-        """Put other trials, for the same parents, in the place of the next ones."""
-        trials, row = self.upcoming()
-        rows = slice(row, row + len(others))
-        trials.points[rows] = others.points
-        for name, column in others.settings.items():
-            trials.settings[name][rows] = column
-
     def hand_out(self, count: int) -> Suggestions:
         trials, row = self.upcoming()
         count = min(count, self.unasked)
@@ -103,10 +90,12 @@ class Ledger(Stateful):
         self.inbox = []
         points, scores = scorer.score(results)
         tickets = results.tickets.tolist()
-        newest = self.broods[-1] if self.broods else None
-        if newest and newest.is_wholly_answered_by(tickets):
-            newest.out.clear()
-            return [(newest.trials.run_at(points), scores)]
+        first, count = tickets[0], len(tickets)
+        consecutive = tickets == list(range(first, first + count))
+        if consecutive and self.broods and (newest := self.broods[-1]).out.issuperset(tickets):
+            newest.out.difference_update(tickets)  # the usual case, which needs no matching
+            row = first - newest.first_ticket
+            return [(newest.trials.run_at(slice(row, row + count), points), scores)]
         return self._match(tickets, points, scores)
 
     def _match(self, tickets: list[int], points: Floats, scores: Scores) -> list[Scored]:
@@ -120,8 +109,8 @@ class Ledger(Stateful):
                 claimed = [row_of[ticket] for ticket in answered]
                 unclaimed.difference_update(claimed)
                 rows = np.array(claimed)
-                trials = brood.trials[np.array(answered) - brood.first_ticket]
-                collected.append((trials.run_at(points[rows]), scores[rows]))
+                trials = brood.trials.run_at(np.array(answered) - brood.first_ticket, points[rows])
+                collected.append((trials, scores[rows]))
         if unclaimed:
             rows = np.array(sorted(unclaimed))
             collected.append((Trials.without_parents(points[rows], "unasked"), scores[rows]))

@@ -42,6 +42,10 @@ class LinearReduction:
         return nearest(self.initial + (self.floor - self.initial) * spent)
 
 
+def triggers(trigger: Deletion, success_rate: float, threshold: float) -> bool:
+    return success_rate < threshold if trigger == "below" else success_rate > threshold
+
+
 @dataclass(frozen=True)
 class SigmoidDeletion:
     """Late in the run, one member fewer after each generation that meets the trigger (Matsuki)."""
@@ -58,7 +62,6 @@ class SigmoidDeletion:
         return self.generations * math.sqrt(logistic)
 
     def size_after(self, progress: Progress) -> int:
-        rate = progress.success_rate
-        triggered = rate < self.threshold if self.trigger == "below" else rate > self.threshold
+        triggered = triggers(self.trigger, progress.success_rate, self.threshold)
         late = progress.generation > self.control(progress.generation)
         return progress.size - (triggered and late and progress.size > self.floor)

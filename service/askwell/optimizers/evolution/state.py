@@ -1,5 +1,6 @@
 """Saving and loading for the parts of a search, each of which names what it must remember."""
 
+from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -16,14 +17,16 @@ class Stateful:
     """
 
     def dump(self) -> State:
-        return {name: _encode(getattr(self, name)) for name in self._remembered()}
+        return {name: _encode(getattr(self, name)) for name in _remembered_by(type(self))}
 
     def load(self, state: State) -> None:
-        for name in self._remembered():
+        for name in _remembered_by(type(self)):
             setattr(self, name, _decode(state[name], like=getattr(self, name)))
 
-    def _remembered(self) -> list[str]:
-        return [name for cls in type(self).__mro__ for name in vars(cls).get("remembered", ())]
+
+@cache
+def _remembered_by(part: type) -> list[str]:
+    return [name for cls in part.__mro__ for name in vars(cls).get("remembered", ())]
 
 
 def pack_columns(columns: dict[str, Any]) -> State:

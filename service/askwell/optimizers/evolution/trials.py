@@ -19,7 +19,7 @@ NO_PARENT = -1
 EVOLVED = "evolved"
 
 
-def rows_of(settings: Settings, rows: Ints | Bools) -> Settings:
+def rows_of(settings: Settings, rows: Ints | Bools | slice) -> Settings:
     return {name: column[rows] for name, column in settings.items()}
 
 
@@ -40,9 +40,9 @@ class Trials:
         settings = rows_of(self.settings, rows)
         return Trials(self.parents[rows], self.points[rows], settings, self.origin)
 
-    def run_at(self, points: Floats) -> "Trials":
-        """The same trials, at the points that were really evaluated."""
-        return Trials(self.parents, points, self.settings, self.origin)
+    def run_at(self, rows: Ints | slice, points: Floats) -> "Trials":
+        """Some of the trials, at the points that were really evaluated."""
+        return Trials(self.parents[rows], points, rows_of(self.settings, rows), self.origin)
 
     @classmethod
     def without_parents(cls, points: Floats, origin: str) -> "Trials":

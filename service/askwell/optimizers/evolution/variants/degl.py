@@ -3,17 +3,17 @@
 import numpy as np
 from pydantic import Field
 
-from askwell.optimizers.domain import Floats, Ints
+from askwell.optimizers.domain import Bools, Floats, Ints
+from askwell.optimizers.evolution.crossover import binomial
 from askwell.optimizers.evolution.draws import distinct_donors
 from askwell.optimizers.evolution.engine import Evolution
 from askwell.optimizers.evolution.options import CrossoverRate, EvolutionOptions, ScaleFactor
 from askwell.optimizers.evolution.population import Population
 from askwell.optimizers.evolution.schedules import nearest
 from askwell.optimizers.evolution.trials import Outcome, Settings, Trials
-from askwell.optimizers.protocol import Adaptation, Results, Suggestions, UnsuitableTaskError
+from askwell.optimizers.protocol import Adaptation, Suggestions, UnsuitableTaskError
 
 _LEAST_WEIGHT, _MOST_WEIGHT = 0.05, 0.95
-_LOOKAHEAD = 12
 
 
 class DeglOptions(EvolutionOptions):
@@ -43,24 +43,31 @@ class DeglOperator:
     def initial_traits(self, size: int, rng: np.random.Generator) -> Settings:
         return {"weight": rng.uniform(_LEAST_WEIGHT, _MOST_WEIGHT, size)}
 
+    def draw_donors(self, members: Ints, size: int, rng: np.random.Generator) -> Ints:
+        """(4, n): the neighbours p and q, then r1 and r2 from the whole ring."""
+        near = distinct_donors(np.zeros_like(members), [len(self.offsets)] * 2, rng)
+        anywhere = distinct_donors(members, [size] * 2, rng)
+        return np.concatenate([(members + self.offsets[near]) % size, anywhere])
+
+    def blend(self, population: Population, i: Ints | int, donors: Ints) -> tuple[Floats, Floats]:
+        """The mutant v = w′g + (1 − w′)ℓ and the weight w′, of one member or of several."""
+        x, w, best = population.points, population.traits["weight"], population.best
+        p, q, r1, r2 = donors[0], donors[1], donors[2], donors[3]
+        neighbours = population.scores.take(np.add.outer(i, self.offsets), mode="wrap")
+        nbest = (i + self.offsets[neighbours.argmin(axis=-1)]) % len(x)
+        to_local = x[nbest] - x[i] + (x[p] - x[q])  # ℓ = x_i + F·to_local
+        to_global = x[best] - x[i] + (x[r1] - x[r2])  # g = x_i + F·to_global
+        weight = w[i] + self.f * (w[best] - w[i] + w[r1] - w[r2])
+        weight = np.minimum(np.maximum(weight, _LEAST_WEIGHT), _MOST_WEIGHT)
+        return x[i] + self.f * (to_local + weight[..., None] * (to_global - to_local)), weight
+
     def mutate(
         self, population: Population, members: Ints, rng: np.random.Generator
     ) -> tuple[Floats, Settings]:
-        x, w = population.points, population.traits["weight"]
-        size, count = len(population), len(members)
-        rows, best = np.arange(count), population.best
-        ring = (members[:, None] + self.offsets) % size  # (n, 2k + 1), each member itself first
-        nbest = ring[rows, population.scores[ring].argmin(axis=1)]
-        p, q = ring[rows, distinct_donors(np.zeros_like(members), [len(self.offsets)] * 2, rng)]
-        r1, r2 = distinct_donors(members, [size] * 2, rng)
-
-        x_i, x_nbest, x_p, x_q, x_r1, x_r2 = x.take([members, nbest, p, q, r1, r2], axis=0)
-        local = x_i + self.f * (x_nbest - x_i + x_p - x_q)
-        overall = x_i + self.f * (x[best] - x_i + x_r1 - x_r2)
-        weight = w[members] + self.f * (w[best] - w[members] + w[r1] - w[r2])
-        weight = np.minimum(np.maximum(weight, _LEAST_WEIGHT), _MOST_WEIGHT)
-        settings = {"F": np.full(count, self.f), "CR": np.full(count, self.cr), "weight": weight}
-        return local + weight[:, None] * (overall - local), settings
+        donors = self.draw_donors(members, len(population), rng)
+        mutants, weight = self.blend(population, members, donors)
+        f, cr = np.full(len(members), self.f), np.full(len(members), self.cr)
+        return mutants, {"F": f, "CR": cr, "weight": weight}
 
     def learn(self, population: Population, outcome: Outcome) -> None:
         won = outcome.won
@@ -76,12 +83,12 @@ class Degl(Evolution):
     )
     options_type = DeglOptions
     options: DeglOptions
-    remembered = ("up_to_date",)
+    remembered = ("donors", "taken")
 
     def setup(self) -> None:
         self.operator = DeglOperator(self.options, self.initial_size)
-        self.up_to_date = 0
-        """How many of the next trials were drawn from the population as it now stands."""
+        self.donors: Ints = np.empty((0, 0), dtype=np.int64)
+        self.taken: Bools = np.empty((0, 0), dtype=np.bool_)
 
     def published_population(self) -> int:
         return 10 * self.domain.dimension
@@ -103,32 +110,21 @@ class Degl(Evolution):
         return {"F": self.operator.f, "CR": self.operator.cr, "weight": weight}
 
     def breed(self) -> Trials:
-        self.up_to_date = len(self.population)
-        return super().breed()
+        """Draw the whole generation's chances now, which is far quicker than trial by trial."""
+        trials = super().breed()
+        self.donors = self.operator.draw_donors(trials.parents, len(trials), self.rng)
+        self.taken = binomial(trials.settings["CR"], self.domain.dimension, self.rng)
+        return trials
 
     def ask(self, count: int, pending: Floats) -> Suggestions:
-        """Immediate updating: a winner takes its place before the next trial is built."""
+        """Immediate updating: each trial is built anew, once earlier winners have their places."""
         member = self.next_parent()
         if member is None:
             return super().ask(count, pending)
-        if not self.up_to_date:
-            self.absorb()
-            # Most trials lose and change nothing, so several are drawn for the price of one.
-            members = np.arange(member, min(member + _LOOKAHEAD, len(self.population)))
-            self.ledger.replace_upcoming(self.draw_trials(members))
-            self.up_to_date = len(members)
-        self.up_to_date -= 1
+        self.absorb()
+        trials, _ = self.ledger.upcoming()
+        mutant, weight = self.operator.blend(self.population, member, self.donors[:, member])
+        row = slice(member, member + 1)
+        trials.points[row] = self.recombine(trials.parents[row], mutant[None], self.taken[row])
+        trials.settings["weight"][member] = weight
         return self.ledger.hand_out(1)
-
-    def tell(self, results: Results) -> None:
-        if self.up_to_date and not self._latest_trial_lost(results):
-            self.up_to_date = 0
-        super().tell(results)
-
-    def _latest_trial_lost(self, results: Results) -> bool:
-        """Whether this is just the last trial handed out, and worse than its feasible parent."""
-        if results.tickets.tolist() != [self.ledger.next_ticket - 1]:
-            return False
-        _, row = self.ledger.upcoming()
-        parent = self.population.scores[row - 1]
-        return bool(parent.real == 0 and results.objectives[0, 0] > parent.imag)

@@ -1,0 +1,82 @@
+"""Rerun a paper, print measured beside published, and fail if a tolerance is missed.
+
+python -m benchmarks.papers matsuki --runs 100 --dimensions 10 --functions F1 F7
+"""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from tqdm import tqdm
+
+from benchmarks.papers.abbas import Abbas
+from benchmarks.papers.epitropakis import Epitropakis
+from benchmarks.papers.matsuki import Matsuki
+from benchmarks.papers.study import Row, Selection, Study
+from benchmarks.recording import RESULTS, Recording, read_rows
+
+STUDIES = {study.name: study for study in (Matsuki(), Epitropakis(), Abbas())}
+
+
+def record(study: Study, selection: Selection, path: Path) -> list[Row]:
+    """The selected rows, after measuring those that the file lacks."""
+    cases = list(study.cases(selection))
+    keys = list(cases[0])
+    recording = Recording(path, keys, study.values)
+    missing = [case for case in cases if not recording.has(case)]
+    done = len(cases) - len(missing)
+    for case in tqdm(missing, study.name, total=len(cases), initial=done, disable=not missing):
+        recording.add({**case, **study.measure(case)})
+    by_key = {tuple(row[key] for key in keys): row for row in read_rows(path)}
+    return [by_key[tuple(str(case[key]) for key in keys)] for case in cases]
+
+
+def parse(arguments: Sequence[str] | None) -> tuple[Study, Selection, Path]:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.papers", description=__doc__)
+    parser.add_argument("paper", choices=STUDIES)
+    parser.add_argument("--runs", type=int, help="default: as recorded")
+    parser.add_argument("--dimensions", type=int, nargs="+", help="default: as recorded")
+    parser.add_argument("--functions", nargs="+", default=(), help="default: all")
+    parser.add_argument("--columns", nargs="+", default=(), help="the algorithms; default: all")
+    parser.add_argument(
+        "--output",
+        type=Path,
+        default=RESULTS / "papers",
+        help="the folder of results to carry on from; name an empty one to measure afresh",
+    )
+    given = parser.parse_args(arguments)
+    study = STUDIES[given.paper]
+    runs = study.recorded.runs if given.runs is None else given.runs
+    dimensions = given.dimensions or study.recorded.dimensions
+    if runs < 1:
+        parser.error(f"--runs is {runs}: give at least 1")
+    if min(dimensions) < study.least_dimension:
+        parser.error(f"--dimensions has {min(dimensions)}: give at least {study.least_dimension}")
+    functions = {name: None for dimension in dimensions for name in study.problems(dimension)}
+    for flag, known in (("functions", list(functions)), ("columns", list(study.columns))):
+        if unknown := [name for name in getattr(given, flag) if name not in known]:
+            parser.error(f"--{flag} has {unknown}: choose from {known}")
+    selection = Selection(runs, dimensions, given.functions, given.columns)
+    return study, selection, given.output / f"{study.name}.csv"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    study, selection, path = parse(arguments)
+    rows = record(study, selection, path)
+    print(*study.report(rows), sep="\n\n", end="\n\n")
+    if selection.runs < study.recorded.runs:
+        print(f"Tolerances are not applied to fewer than {study.recorded.runs} runs.")
+        return 0
+    checks = list(study.checks(rows))
+    missed = [check for check in checks if not check.holds]
+    for check in missed:
+        print(
+            f"MISSED {check.label}: {check.measured:.4g}, not {check.low:.4g} to {check.high:.4g}"
+        )
+    print(f"{len(checks) - len(missed)} of {len(checks)} tolerances hold.")
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
