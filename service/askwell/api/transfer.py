@@ -1,5 +1,68 @@
 """Routes for importing and exporting."""
 
-from askwell.api.routing import router_for
+import re
+from typing import Annotated
+from urllib.parse import quote
+
+from fastapi import Query, Request, Response
+
+from askwell import limits
+from askwell.api.access import Admin, Viewer
+from askwell.api.bodies import read_body
+from askwell.api.context import Run
+from askwell.api.routing import SessionName, router_for
+from askwell.sessions import transfer
+from askwell.sessions.errors import InvalidError
 
 router = router_for("import and export")
+
+_FILE = {"schema": {"type": "string", "format": "binary"}}
+_UPLOAD = {
+    "required": True,
+    "description": "The bytes of a CSV file, an xlsx workbook or a JSON export.",
+    "content": {"application/octet-stream": _FILE},
+}
+_DOWNLOAD = {
+    "description": "The file",
+    "content": {"text/csv": _FILE, "application/json": {"schema": {"type": "object"}}},
+}
+
+
+@router.post("/sessions/{name}/import", openapi_extra={"requestBody": _UPLOAD})
+async def import_file(
+    name: SessionName,
+    request: Request,
+    caller: Admin,
+    run: Run,
+    dry_run: Annotated[bool, Query(description="Report, but write nothing.")] = False,
+    encoding: Annotated[str | None, Query(description="Such as cp1251, if unclear.")] = None,
+    decimal: Annotated[transfer.Mark | None, Query(description="If 1,234 is unclear.")] = None,
+    sheet: Annotated[str | None, Query(description="If several have the columns.")] = None,
+) -> transfer.ImportReport:
+    """Add earlier runs from a table, or restore a whole session from its JSON export."""
+    data = await read_body(request, limits.FILE_BYTES)
+    if request.headers.get("content-type", "").startswith("multipart/"):
+        raise InvalidError("the body is a form; send the file itself, as curl --data-binary does")
+    options = transfer.ImportOptions(
+        dry_run=dry_run, encoding=encoding or None, decimal=decimal, sheet=sheet or None
+    )
+    return await run.slow(transfer.import_file, name, data, options, caller.name)
+
+
+@router.get("/sessions/{name}/export", response_class=Response, responses={200: _DOWNLOAD})
+async def export_file(
+    name: SessionName,
+    caller: Viewer,
+    run: Run,
+    file_format: Annotated[transfer.Format, Query(alias="format")] = "csv",
+    decimal: Annotated[transfer.Mark, Query(description="Comma comes with semicolons.")] = "point",
+) -> Response:
+    """The trials as CSV, or the whole session as JSON."""
+    return download(await run.slow(transfer.export_file, name, file_format, decimal))
+
+
+def download(file: transfer.ExportedFile) -> Response:
+    fallback = re.sub(r"[^\w.+ -]", "_", file.filename, flags=re.ASCII)
+    disposition = f"attachment; filename=\"{fallback}\"; filename*=UTF-8''{quote(file.filename)}"
+    headers = {"Content-Disposition": disposition, "X-Content-Type-Options": "nosniff"}
+    return Response(file.content, media_type=file.media_type, headers=headers)

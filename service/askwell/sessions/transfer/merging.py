@@ -1,0 +1,61 @@
+"""The results of a JSON export, for a session that has trials of its own."""
+
+from contextlib import suppress
+
+from askwell.problem.definition import Definition, Objective
+from askwell.problem.fields import Values, listed
+from askwell.problem.parameters import Parameter
+from askwell.sessions.errors import InvalidError
+from askwell.sessions.transfer import units
+from askwell.sessions.transfer.archive_format import Archive
+from askwell.sessions.transfer.header import implied_value
+from askwell.sessions.transfer.report import Findings, Run, refusal_at
+from askwell.sessions.transfer.rows import RESULTS
+from askwell.storage.records import Trial, TrialState
+
+CARRIED = {"state", "metrics", "non_finite", "std_errors", "metadata", "reason", "worker"}
+
+
+def results_in(saved: Archive, definition: Definition) -> Findings:
+    _check_units(saved.session.definition, definition)
+    findings = Findings(notes=["The session has trials, so only the export's results are added."])
+    for trial in saved.trials:
+        absent = [o.name for o in definition.objectives if o.name not in trial.metrics]
+        if trial.state not in RESULTS:
+            findings.skip(trial.id, f"its state is {trial.state}, so it is no result")
+        elif absent and trial.state == TrialState.COMPLETED:
+            findings.skip(trial.id, f"it has no result for {listed(absent)}")
+        else:
+            point = _point(trial.id, trial.parameters, definition)
+            fields = {name: value for name, value in trial if name in CARRIED}
+            findings.runs.append(Run(trial.id, Trial(origin="", parameters=point, **fields)))
+    return findings
+
+
+def _units(definition: Definition) -> dict[str, str]:
+    measured: list[Parameter | Objective] = [*definition.parameters, *definition.objectives]
+    return {one.name: one.unit for one in measured if one.unit}
+
+
+def _check_units(exported: Definition, definition: Definition) -> None:
+    theirs = _units(exported)
+    for name, unit in _units(definition).items():
+        if not units.same(theirs.get(name, unit), unit):
+            raise InvalidError(
+                f"the export has {name!r} in {theirs[name]!r}, but the session has it in {unit!r}; "
+                "export it as CSV, convert the values, and import that"
+            )
+
+
+def _point(row: int, values: Values, definition: Definition) -> Values:
+    point: Values = {}
+    for name, parameter in definition.by_name.items():
+        value = values[name] if name in values else implied_value(parameter)
+        if value is None:
+            raise refusal_at(
+                row, f'it has no value for {name!r}; give that parameter a "default" in the session'
+            )
+        point[name] = value
+        with suppress(ValueError):  # else it is kept as it was run, outside the bounds
+            point[name] = parameter.read(value)
+    return point | {name: value for name, value in values.items() if name not in point}
