@@ -70,11 +70,11 @@ def _constructor(make: Callable[P, Any]) -> Callable[Concatenate[Any, P], None]:
     return initialise
 
 
-@dataclasses.dataclass(frozen=True, kw_only=True)
+@dataclasses.dataclass(frozen=True, kw_only=True, eq=False)
 class AsyncTrial(TrialRecord):
     """A `Trial` whose `tell` is awaited."""
 
-    _twin: Trial = dataclasses.field(repr=False, compare=False)
+    _twin: Trial = dataclasses.field(repr=False)
 
     tell = _threaded(Trial.tell)
 

@@ -115,8 +115,7 @@ class Client:
         link = self._link(name)
         # Whatever is done next meets the same trouble, but a tell is on disk by then.
         with contextlib.suppress(ServerError, AccessDenied):
-            link.refresh(patient=False, timeout=10)
-            self._courier.catch_up()
+            link.open()
         return Session(link)
 
     def import_session(

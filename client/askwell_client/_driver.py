@@ -4,7 +4,7 @@ import contextlib
 import logging
 import math
 import time
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -82,6 +82,8 @@ class Driver:
                 self._running[self._evaluator.submit(evaluation.trial)] = evaluation
                 self._unstarted.pop(0)
                 self._starts_left -= 1
+        except BrokenExecutor as error:
+            self._error = _broken(error)
         except Exception as error:
             self._error = error
 
@@ -121,10 +123,12 @@ class Driver:
         self._losses_in_a_row += 1
         if isinstance(cause, AskwellError):
             self._error = self._error or cause
+        elif isinstance(cause, BrokenExecutor):
+            self._error = self._error or _broken(cause)
         elif self._losses_in_a_row > max(_LOSSES_TOLERATED, self._parallel) and not self._error:
             self._error = AskwellError(f"evaluations keep getting lost: {reason}")
             self._error.__cause__ = cause
-        return {"failed": f"lost: {reason}", "retry": True}
+        return {"failed": reason, "retry": True}
 
     def _wind_up(self) -> None:
         """Tell what has finished, and hand back the rest."""
@@ -137,6 +141,14 @@ class Driver:
             _tell_if_it_still_finishes(future, evaluation.trial)
         for trial in self._unstarted:
             hand_back(trial, "the worker was stopped")
+        self._progress.handed_back([e.trial for e in self._running.values()] + self._unstarted)
+
+
+def _broken(cause: BrokenExecutor) -> AskwellError:
+    return AskwellError(
+        f"the executor is broken ({cause}). Its trials were handed back: "
+        "call optimize again with a new one"
+    )
 
 
 def _succeeded(future: Future[Json]) -> bool:

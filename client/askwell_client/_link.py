@@ -17,12 +17,12 @@ if TYPE_CHECKING:
     from ._connection import Connection
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Trial(TrialRecord):
     """A point to evaluate. While you keep this object untold, its lease is renewed."""
 
-    _link: "Link" = field(repr=False, compare=False)
-    _session_uid: str | None = field(repr=False, compare=False)
+    _link: "Link" = field(repr=False)
+    _session_uid: str | None = field(repr=False)
 
     def tell(
         self,
@@ -80,6 +80,11 @@ class Link:
 
     def refresh(self, **how: Any) -> SessionInfo:
         return self.remember(self.get(**how))
+
+    def open(self) -> None:
+        """One quick attempt to learn the definition, and to deliver what waits."""
+        self.refresh(patient=False, timeout=10)
+        self.courier.catch_up()
 
     def record(self, trial: Json) -> TrialRecord:
         return TrialRecord(**known_fields(TrialRecord, trial), _info=self.info)

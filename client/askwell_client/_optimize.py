@@ -4,12 +4,12 @@ import contextlib
 import inspect
 import traceback
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
 from ._driver import Driver
-from ._errors import AskwellError, InvalidInput, RetryTrial
+from ._errors import InvalidInput, RetryTrial
 from ._feed import Feed
 from ._link import Link, Trial, new_key
 from ._progress import Progress
@@ -79,13 +79,7 @@ class _FunctionEvaluator:
             future: Future[Json] = Future()
             future.set_result(self.call(*arguments))
             return future
-        try:
-            return self.executor.submit(self.call, *arguments)
-        except BrokenExecutor as error:
-            raise AskwellError(
-                f"the executor is broken ({error}). Its trials were handed back: "
-                "call optimize again with a new one"
-            ) from error
+        return self.executor.submit(self.call, *arguments)
 
     def stop(self) -> None:
         """Executors offer no way to end a call that has begun."""

@@ -58,6 +58,11 @@ class Progress:
         elif self._every_trial:
             self._write(f"{record} ({duration(seconds)})")
 
+    def handed_back(self, trials: list[Trial]) -> None:
+        if trials:
+            ids = ", ".join(str(trial.id) for trial in trials)
+            self._write(f"Handed back {counted(len(trials), 'trial')}, at no cost in budget: {ids}")
+
     def refresh(self) -> None:
         """Fetch the session's state. Progress is a courtesy: it never stops the work."""
         recent = time.monotonic() - self._refreshed < _REFRESH_SECONDS

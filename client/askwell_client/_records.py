@@ -13,6 +13,7 @@ TrialState = Literal["queued", "running", "completed", "failed", "expired", "ret
 
 T = TypeVar("T")
 
+_MOST_METRICS_SHOWN = 5
 # In backticks, or a bare word that is neither a function nor part of a number such as 1e3.
 _NAMES_IN_CONSTRAINT = re.compile(r"`([^`]+)`|(?<![\w.])([^\W\d]\w*)\b(?!\s*\()")
 
@@ -72,9 +73,15 @@ class TrialRecord:
         """The first objective's value, or None if there is no result."""
         return self.metrics.get(self._info.objectives[0]["name"] if self._info else "value")
 
+    def __hash__(self) -> int:
+        return hash(self.id)
+
     def __str__(self) -> str:
         units = self._info.units if self._info else {}
-        result = assignments(self.metrics, units) or self.state
+        metrics = self.metrics
+        if self._info and len(metrics) > _MOST_METRICS_SHOWN:
+            metrics = {name: metrics[name] for name in self._info.metric_names if name in metrics}
+        result = assignments(metrics, units) or self.state
         if self.feasible is False:
             result += " (infeasible)"
         if self.state != "completed" and self.reason:

@@ -47,8 +47,9 @@ def result_body(value: Any = None, **fields: Any) -> Json:
         value, fields["metrics"] = None, {**value, **(fields.get("metrics") or {})}
     if isinstance(fields.get("failed"), BaseException):
         fields["failed"] = describe_exception(fields["failed"])
-    if fields.get("metadata"):
-        fields["metadata"] = _lenient(fields["metadata"])
+    for name in ("metrics", "metadata"):
+        if isinstance(fields.get(name), Mapping):
+            fields[name] = _lenient(fields[name])
     fields["retry"] = fields.get("retry") or None
     body: Json = plain(without_none({"value": value, **fields}))
     if isinstance(body.get("value"), list) and len(body["value"]) == 1:
@@ -60,12 +61,12 @@ def describe_exception(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}".removesuffix(": ")[:1000]
 
 
-def _lenient(metadata: Mapping[str, Any]) -> Json:
-    """An odd object among the notes must not cost the result that they belong to."""
-    notes = {}
-    for name, note in metadata.items():
+def _lenient(entries: Mapping[str, Any]) -> Json:
+    """One odd object must not keep the rest of a result from reaching the disk."""
+    converted = {}
+    for name, entry in entries.items():
         try:
-            notes[name] = plain(note)
+            converted[name] = plain(entry)
         except (InvalidInput, TypeError):
-            notes[name] = repr(note)
-    return notes
+            converted[name] = repr(entry)
+    return converted

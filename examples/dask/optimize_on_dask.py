@@ -1,11 +1,11 @@
 """Four evaluations at a time on a Dask cluster. Needs `pip install distributed` and a server.
 
-For Slurm or PBS, replace LocalCluster as docs/clusters.md shows.
+The workers here are local processes. docs/clusters.md puts them under Slurm or PBS.
 """
 
 import time
 
-from distributed import LocalCluster
+import distributed
 
 from askwell_client import Client, Float
 
@@ -18,11 +18,14 @@ def simulate(x: float, y: float) -> float:
 
 
 def main() -> None:
-    cluster = LocalCluster(n_workers=WORKERS, threads_per_worker=1, host="127.0.0.1")
-    with cluster, cluster.get_client() as dask, Client() as client:
+    dask = distributed.Client(  # type: ignore[no-untyped-call]
+        n_workers=WORKERS, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    )
+    with dask, Client() as client:
         parameters = [Float("x", -5, 5), Float("y", -5, 5)]
         session = client.create_session("dask-demo", parameters, budget=40, lease_seconds=300)
-        print(session.optimize(simulate, parallel=WORKERS, executor=dask.get_executor()))
+        executor = dask.get_executor()  # type: ignore[no-untyped-call]
+        print(session.optimize(simulate, parallel=WORKERS, executor=executor))
 
 
 if __name__ == "__main__":

@@ -200,6 +200,17 @@ def test_a_deleted_session_comes_back_from_its_json_export(askwell, create, name
     assert session.best().value == 1.5
 
 
+def test_a_result_for_a_deleted_or_replaced_session_is_kept(askwell, create, name, outbox):
+    session = create()
+    uid = session.info().uid
+    assert f"ASKWELL_SESSION_UID={uid}" in askwell("ask", name, "--shell").out
+    session.delete()
+    assert askwell("tell", name, 1, 1.5).code == 1
+    create().ask()
+    assert askwell("tell", name, 1, 1.5, "--session-uid", uid).code == 1
+    assert len(list(outbox.glob("refused/*.json"))) == 2
+
+
 def test_flush_reports_what_it_delivered(askwell, create, network):
     trial = create().ask()
     network.down = True

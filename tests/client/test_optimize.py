@@ -147,9 +147,9 @@ def test_a_function_that_cannot_be_sent_to_the_workers_costs_no_budget(create):
 def test_a_broken_process_pool_costs_no_budget(create):
     session = create()
     pool = ProcessPoolExecutor(1, SPAWN, initializer=os._exit, initargs=[1])
-    with pool, pytest.raises(AskwellError, match="broken"):
-        session.optimize(lambda x: x, executor=pool, progress=False)
-    assert set(states(session)) == {"expired"}
+    with pool, pytest.raises(AskwellError, match="executor is broken"):
+        session.optimize(len, executor=pool, progress=False)
+    assert states(session) == ["expired"]
 
 
 def test_a_dask_worker_that_is_killed_costs_no_budget(create, tmp_path):

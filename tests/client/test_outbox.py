@@ -6,7 +6,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from askwell_client import AccessDenied, Client, Conflict, Float, Unavailable
+from askwell_client import AccessDenied, Client, Conflict, Float, InvalidInput, Unavailable
 from tests.support.clients import run_askwell, states
 from tests.support.server import Server
 
@@ -40,8 +40,12 @@ def test_a_result_is_on_disk_before_it_is_sent_and_gone_after(create, server, na
     assert list(outbox.iterdir()) == []
 
 
-def test_a_result_told_while_the_server_is_down_arrives_once(tmp_path, outbox):
-    with Server(tmp_path) as server, Client(server.url) as client:
+def test_a_result_told_while_the_server_is_down_arrives_once(tmp_path, outbox, monkeypatch):
+    token = "a-token-for-this-test-and-no-other"
+    monkeypatch.setenv("ASKWELL_TOKEN", token)
+    with Server(tmp_path, ASKWELL_ADMIN_TOKEN=token) as server, Client(server.url) as client:
+        with Client(server.url, "wrong") as stranger, pytest.raises(AccessDenied):
+            stranger.sessions()
         session = client.create_session("s", [Float("x", 0, 1)], 2, algorithm="random")
         session.ask()
         server.kill()
@@ -101,6 +105,12 @@ def test_a_refused_result_is_kept_and_can_be_sent_again(create, client, outbox):
     session.retract(1, "the second was right")
     assert client.flush(refused=True).delivered == 1
     assert (session.best().value, letters(outbox / "refused")) == (1.7, [])
+
+
+def test_a_result_with_an_odd_metric_is_kept(create, outbox):
+    with pytest.raises(InvalidInput, match="mesh"):
+        create().ask().tell({"value": 1.5, "mesh": object()})
+    assert letters(outbox / "refused")[0]["result"]["metrics"]["value"] == 1.5
 
 
 def test_a_result_waits_for_a_valid_token(create, client, network):

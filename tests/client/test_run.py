@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from askwell_client import Choice, Float
-from tests.support.clients import ASKWELL, eventually, states
+from tests.support.clients import ASKWELL, eventually, run_askwell, states
 
 PYTHON = [sys.executable, "-S"]
 # Starts a child, and a grandchild that leaves both the process tree and the process group.
@@ -234,6 +234,13 @@ def test_a_signal_ends_the_solvers_and_hands_their_trials_back(create, name, num
     assert run.returncode == code
     assert all(map(is_gone, family()))
     assert (states(session), session.info().spent) == (["expired"] * 2, 0)
+
+
+def test_a_solver_that_ends_politely_on_a_schedulers_signal_gives_no_result(create, name):
+    session = create()
+    source = "import os; print('value = 1', flush=True); os.kill(os.getppid(), 15); os._exit(0)"
+    assert run_askwell("run", name, *script(source)).code == -signal.SIGTERM
+    assert states(session) == ["expired"]
 
 
 def test_the_slurm_job_script_runs_one_trial_for_each_task(create, name):

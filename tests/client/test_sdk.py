@@ -99,6 +99,10 @@ def test_an_odd_object_in_the_metadata_does_not_cost_the_result(create):
     assert told.raw["metadata"] == {"solver": "<class 'object'>", "steps": [0, 1]}
 
 
+def test_trials_can_be_keys(create):
+    assert len(dict.fromkeys(create().ask_batch(3), "a job")) == 3
+
+
 def test_a_tell_without_a_result_leaves_the_trial_running(create, outbox):
     session = create()
     with pytest.raises(InvalidInput, match="no result"):

@@ -26,8 +26,9 @@ log = logging.getLogger(__package__)
 
 # Ended by a person or a scheduler: the signal itself, or a shell's report of it.
 _INTERRUPTED = {code for n in (signal.SIGINT, signal.SIGTERM) for code in (-n, 128 + n)}
-# A scheduler signals the solver and us together, and the solver may be the quicker to react.
-_SIGNAL_LAG_SECONDS = 0.2
+# A scheduler signals the solver and us together, and the solver may be the quicker to react. What
+# it leaves then is neither a failure nor, whatever its exit code, a converged result.
+_SIGNAL_LAG_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ class Solver:
             result = self._failure(folder, f"the solver was ended after its time-out of {limit}")
         except (OSError, KeyError) as error:  # KeyError: the parameters were edited meanwhile
             raise AskwellError(f"cannot start trial {trial.id}: {error}") from error
-        if "failed" in result and self._stop.wait(_SIGNAL_LAG_SECONDS):
+        if self._stop.wait(_SIGNAL_LAG_SECONDS):
             raise Stopped
         notes = {"folder": str(folder), "seconds": round(time.monotonic() - started, 3)}
         return result_body(**result, parameters=self._as_written(trial), metadata=notes)
@@ -140,15 +141,16 @@ class Solver:
         rounded = {}
         for parameter in self._info.parameters:
             name = parameter["name"]
-            if parameter["type"] != "float" or parameter.get("step"):
+            uses = [p for p in self._placeholders if p.name == name]
+            if not uses or parameter["type"] != "float" or parameter.get("step"):
                 continue
             value = trial.parameters[name]
-            uses = (p.render(value).strip() for p in self._placeholders if p.name == name)
-            match list({parse_number(text) for text in uses}):
-                case [float(number)] if parameter["low"] <= number <= parameter["high"]:
-                    rounded[name] = number
-        rounded = {name: x for name, x in rounded.items() if x != trial.parameters[name]}
-        return trial.parameters | rounded if rounded else None
+            written, *others = {parse_number(use.render(value).strip()) for use in uses}
+            if others or written is None or written == value:
+                continue
+            if parameter["low"] <= written <= parameter["high"]:
+                rounded[name] = written
+        return rounded or None
 
     def _check_placeholders(self) -> None:
         sample = {"trial_id": self._info.budget, **self._sample_point()}

@@ -66,6 +66,7 @@ def _grammar() -> tuple[_Parser, dict[str, argparse.ArgumentParser]]:
     )
     root.add_argument("--version", action="version", version=f"askwell {__version__}")
     subparsers = root.add_subparsers(title="commands", metavar="COMMAND")
+    patiences: dict[argparse.ArgumentParser, float] = {}
 
     def declare(
         name: str,
@@ -87,11 +88,13 @@ def _grammar() -> tuple[_Parser, dict[str, argparse.ArgumentParser]]:
         if session:
             parser.add_argument("session", metavar="SESSION", help="the session's name")
         if server:
-            _add_server_options(parser, patience)
+            patiences[parser] = patience
         return parser
 
     for group in (sessions, running, trials, views):
         group.declare_commands(declare)
+    for parser, patience in patiences.items():
+        _add_server_options(parser, patience)  # last, so that a command's own options lead
     return root, dict(subparsers.choices)
 
 
@@ -99,7 +102,7 @@ def _add_server_options(parser: argparse.ArgumentParser, patience: float) -> Non
     group = parser.add_argument_group("options of every command")
     group.add_argument("--json", action="store_true", help="print JSON, for programs")
     group.add_argument("--url", help="the server (default: ASKWELL_URL or http://127.0.0.1:8000)")
-    group.add_argument("--token", help="(default: ASKWELL_TOKEN, which other users cannot see)")
+    group.add_argument("--token", help="better set ASKWELL_TOKEN, which other users cannot see")
     group.add_argument(
         "--retry-seconds",
         type=seconds,

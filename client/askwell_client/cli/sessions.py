@@ -107,7 +107,7 @@ def edit(arguments: Arguments) -> None:
 
 
 def pause(arguments: Arguments) -> None:
-    """Stop handing out trials. Those that are running may still report."""
+    """Stop handing out trials. Running ones may still report."""
     with opened_session(arguments) as session:
         info = session.pause(arguments.reason)
     show(arguments, info.raw, f"Session {info.name} is paused.")
@@ -121,7 +121,7 @@ def resume(arguments: Arguments) -> None:
 
 
 def import_(arguments: Arguments) -> None:
-    """Take in earlier runs from CSV or xlsx, or a whole session from a JSON export."""
+    """Take in earlier runs (CSV, xlsx) or a whole session (JSON)."""
     with connect(arguments) as client:
         report = client.import_session(arguments.session, arguments.file, dry_run=arguments.dry_run)
     verb = "Would import" if arguments.dry_run else "Imported"

@@ -1,15 +1,17 @@
 """Commands that ask for trials and report on them."""
 
+import contextlib
 import dataclasses
 import sys
 import time
 from collections.abc import Callable
 from typing import Any
 
-from .._errors import InvalidInput
+from .._errors import AskwellError, InvalidInput
 from .._feed import Feed
 from .._link import Link, Trial
 from .._records import Batch, SessionInfo
+from .._session import Session
 from .._solver.metrics import parse_number
 from .._text import counted, exact
 from .._wire import Json
@@ -47,6 +49,7 @@ def declare_commands(declare: Declare) -> None:
     _declare_result_details(option)
     option("--retry", action="store_true", help="not the point's fault: offer it again")
     option("--ran", **_MANY, help="a parameter as it was really run")
+    option("--session-uid", metavar="UID", help="from the ask: refuse a later session of this name")
 
     option = declare("add", add).add_argument
     option("values", nargs="+", metavar="NAME=VALUE", help="every parameter, and any metrics")
@@ -108,21 +111,26 @@ def tell(arguments: Arguments) -> None:
       askwell tell weld 7 --failed "solver diverged"
       askwell tell weld 7 --failed "licence server down" --retry
 
-    If the server is away, the result waits on this machine, and goes with the next command.
+    If the server is away, the result waits on this machine, and is sent later.
     """
     bare = [word for word in arguments.result if "=" not in word]
     if len(bare) > 1:
         raise InvalidInput(f"{len(bare)} values have no names: write each as NAME=VALUE")
     value = number(bare[0], "the value") if bare else None
     metrics = numbers(word for word in arguments.result if "=" in word)
-    with opened_session(arguments) as session:
-        trial = session.tell(
+    with connect(arguments) as client:
+        link = client._link(arguments.session)
+        link.uid = arguments.session_uid
+        # Even if the session is missing, the result should reach the disk before that is said.
+        with contextlib.suppress(AskwellError):
+            link.open()
+        trial = Session(link).tell(
             arguments.trial,
             value,
             metrics=metrics,
             failed=arguments.failed or ("handed back" if arguments.retry else None),
             retry=arguments.retry,
-            parameters=_parameter_values(pairs(arguments.ran), session._link.info) or None,
+            parameters=_parameter_values(pairs(arguments.ran), link.info) or None,
             **_result_details(arguments),
         )
     if trial:
@@ -134,8 +142,10 @@ def tell(arguments: Arguments) -> None:
 def add(arguments: Arguments) -> None:
     """Record a run of your own, or queue a point to be run next.
 
-    askwell add weld current=180 speed=5 distortion=0.42    a run, with its result
-    askwell add weld current=180 speed=5                    a point for the next ask
+    With a result, the run is recorded. Without one, the next ask hands the point out.
+
+      askwell add weld current=180 speed=5 distortion=0.42
+      askwell add weld current=180 speed=5
     """
     given = pairs(arguments.values)
     with opened_session(arguments) as session:
@@ -193,7 +203,8 @@ def _wait_for_trials(link: Link, arguments: Arguments) -> Batch[Trial]:
 
 
 def _print_for_shell(batch: Batch[Trial], prefix: str) -> None:
-    values: Json = {"ASKWELL_STATUS": batch.status, "ASKWELL_TRIAL": ""}
+    uid = batch.raw["session_uid"]
+    values: Json = {"ASKWELL_STATUS": batch.status, "ASKWELL_SESSION_UID": uid, "ASKWELL_TRIAL": ""}
     for trial in batch:
         variables = shell.variable_names(trial.parameters, prefix)
         values["ASKWELL_TRIAL"] = trial.id

@@ -34,7 +34,7 @@ def list_(arguments: Arguments) -> None:
 
 
 def status(arguments: Arguments) -> None:
-    """Show a session's progress, its running trials and its best result."""
+    """Show a session's progress, running trials and best result."""
     with opened_session(arguments) as session:
         info = session.info()
         lines = [] if arguments.json else _status_lines(session, info)
@@ -42,7 +42,7 @@ def status(arguments: Arguments) -> None:
 
 
 def best(arguments: Arguments) -> None:
-    """Show the best result, or the best trade-offs between several objectives."""
+    """Show the best result, or the best trade-offs."""
     with opened_session(arguments) as session:
         show_best(session, arguments)
 
