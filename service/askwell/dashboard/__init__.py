@@ -1,7 +1,14 @@
-"""The pages that people use."""
+"""The pages that people use.
+
+`readings` works out what the trials say, `figures` draws it, and `pages` holds the routes.
+"""
 
 from fastapi import FastAPI
 
+from askwell.dashboard import assets
+from askwell.dashboard.pages import creating, files, home, managing, session, sign_in, trials
+
 
 def install(app: FastAPI) -> None:
-    """Add the dashboard's routes."""
+    for routes in (assets, sign_in, home, creating, session, trials, managing, files):
+        app.include_router(routes.router, include_in_schema=False)

@@ -1,0 +1,100 @@
+"""What each of a session's tabs shows. The report gathers them all."""
+
+import time
+from collections.abc import Callable, Mapping
+from itertools import combinations
+from typing import Any
+
+from askwell.dashboard.figures import activity, model, parallel, progress
+from askwell.dashboard.figures.common import MOST_POINTS
+from askwell.dashboard.figures.value_axis import Scale
+from askwell.dashboard.forms import as_number
+from askwell.dashboard.readings import table
+from askwell.dashboard.readings.model import read_model, recommended
+from askwell.dashboard.readings.snapshot import Snapshot
+from askwell.dashboard.readings.summary import Summary
+from askwell.problem.space import Space
+from askwell.sessions.errors import ConflictError, InvalidError
+from askwell.sessions.ledger import reading
+from askwell.sessions.service import Service
+
+Query = Mapping[str, str]
+Context = dict[str, Any]
+Contents = Callable[[Service, Snapshot, Query], Context]
+
+LATEST_TRIALS = 5
+
+
+def scale_of(query: Query) -> Scale:
+    scales: dict[str | None, Scale] = {"log": "log", "linear": "linear"}
+    return scales.get(query.get("scale"), "auto")
+
+
+def _page_of(query: Query) -> int:
+    number = as_number(query.get("page", ""))
+    return number if isinstance(number, int) else 1
+
+
+def overview(service: Service, snapshot: Snapshot, query: Query) -> Context:
+    objectives = snapshot.definition.objectives
+    axes = [(o, progress.objective_axis(snapshot, o, scale_of(query))) for o in objectives]
+    return {
+        "summary": Summary.of(snapshot),
+        "choice": recommended(service, snapshot) if len(objectives) == 1 else None,
+        "convergence": [
+            (objective, axis, progress.convergence(snapshot, objective, axis))
+            for objective, axis in (axes if snapshot.results else [])
+        ],
+        "fronts": [progress.pareto(snapshot, *pair) for pair in combinations(objectives, 2)],
+        "is_thinned": len(snapshot.completed) > MOST_POINTS,
+        "columns": table.columns_of(snapshot),
+        "latest": snapshot.results[: -LATEST_TRIALS - 1 : -1],
+    }
+
+
+def trials(service: Service, snapshot: Snapshot, query: Query) -> Context:
+    columns = table.columns_of(snapshot)
+    sort = query.get("sort") or "-trial"
+    column = next((c for c in columns if c.key == sort.removeprefix("-")), columns[0])
+    try:
+        found, fault = table.matching(snapshot, query.get("state", ""), query.get("q", "")), None
+    except ValueError as error:
+        found, fault = snapshot.trials, str(error)
+    return {
+        "columns": columns,
+        "sort": sort,
+        "page": table.Page.of(table.ordered(found, column, sort.startswith("-")), _page_of(query)),
+        "filter_fault": fault,
+        "parallel": parallel.parallel_coordinates(snapshot, found),
+    }
+
+
+def modelled(service: Service, snapshot: Snapshot, query: Query) -> Context:
+    metric = query.get("metric") or snapshot.definition.objectives[0].name
+    context = {"metric": metric, "axes": Space.of(snapshot.definition).axes}
+    try:
+        fitted = read_model(service, snapshot, metric, query.get("x", ""), query.get("y", ""))
+    except (ConflictError, InvalidError) as refusal:
+        return context | {"model": None, "no_model": str(refusal)}
+    sweep = fitted.surface
+    return context | {
+        "model": fitted,
+        "slices": model.slices(snapshot, fitted),
+        "expected": sweep and model.surface(snapshot, fitted, sweep, uncertainty=False),
+        "uncertainty": sweep and model.surface(snapshot, fitted, sweep, uncertainty=True),
+        "held_out": model.accuracy(snapshot, fitted),
+    }
+
+
+def history(service: Service, snapshot: Snapshot, query: Query) -> Context:
+    with reading(service, snapshot.session.name) as ledger:
+        events, generations = ledger.log.events(), ledger.log.generations()
+    return {
+        "timeline": activity.timeline(snapshot, time.time()),
+        "adaptation": activity.adaptation(generations),
+        "events": table.Page.of(events[::-1], _page_of(query)),
+    }
+
+
+def nothing(service: Service, snapshot: Snapshot, query: Query) -> Context:
+    return {}

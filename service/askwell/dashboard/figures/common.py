@@ -1,0 +1,96 @@
+"""What the figures share. static/plots.js adds the fonts, grid and margins."""
+
+import html
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from askwell.dashboard.readings.snapshot import Snapshot
+from askwell.dashboard.wording import exact, heading_of, quantity, shortened
+from askwell.problem.fields import Value
+from askwell.problem.parameters import Parameter
+from askwell.storage.records import Trial
+
+Json = dict[str, Any]
+T = TypeVar("T")
+
+ACCENT, PALE_ACCENT, BAND = "#0f6f8f", "#6fb1c7", "rgba(15, 111, 143, 0.14)"
+GOLD, AMBER, RED, GREY, INK = "#f2b21b", "#c47a12", "#c2412d", "#9aa5b1", "#1c2733"
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+SERIES = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"
+STAR = {"symbol": "star", "size": 15, "color": GOLD, "line": {"color": INK, "width": 1}}
+DOT = {"size": 7, "color": PALE_ACCENT}
+RING = {"size": 7, "color": AMBER, "symbol": "circle-open", "line": {"width": 1.3}}
+
+MOST_POINTS = 1500
+HOVER_PARAMETERS = 6
+
+
+def label(text: str, length: int = 40) -> str:
+    """Users' text for a figure, where Plotly would otherwise obey tags."""
+    return html.escape(shortened(text, length), quote=False)
+
+
+def titled(text: str, **axis: Any) -> Json:
+    return {"title": {"text": label(text)}, **axis}
+
+
+def figure(traces: Sequence[Json], **layout: Any) -> Json:
+    """Without empty traces, which would only crowd the legend."""
+    return {"data": [trace for trace in traces if trace["x"]], "layout": layout}
+
+
+def thinned(items: Sequence[T], most: int = MOST_POINTS) -> Sequence[T]:
+    """Evenly spaced, with the first and the last."""
+    if len(items) <= most:
+        return items
+    return [items[index * (len(items) - 1) // (most - 1)] for index in range(most)]
+
+
+def series_line(index: int) -> Json:
+    dash = ("solid", "dash", "dot")[index // len(SERIES) % 3]
+    return {"color": SERIES[index % len(SERIES)], "dash": dash, "width": 2}
+
+
+def markers(snapshot: Snapshot, name: str, trials: Sequence[Trial], marker: Json) -> Json:
+    """A trace that lacks only x and y. A click on a point opens its trial."""
+    return {
+        "name": name,
+        "mode": "markers",
+        "marker": marker,
+        "customdata": [trial.number for trial in trials],
+        "hovertext": [_description(snapshot, trial) for trial in trials],
+        "hoverinfo": "text",
+        "cliponaxis": False,
+    }
+
+
+def _description(snapshot: Snapshot, trial: Trial) -> str:
+    definition = snapshot.definition
+    results = [(o, trial.metrics.get(o.name)) for o in definition.objectives]
+    settings = [(p, trial.parameters.get(p.name)) for p in definition.parameters[:HOVER_PARAMETERS]]
+    lines = [
+        f"{shortened(part.name, 30)}: {quantity(value, part.unit)}"
+        for part, value in [*results, *settings]
+        if value is not None
+    ]
+    lines += [f"breaks {text}" for text in snapshot.violations(trial)[:3]]
+    lines += [trial.reason] if trial.reason else []
+    return "<br>".join([f"<b>Trial {trial.number}</b>", *(label(line, 60) for line in lines)])
+
+
+def position(parameter: Parameter, value: Value | None) -> Value | None:
+    """Where a value lies on `parameter_axis`."""
+    if value is None or parameter.choices is None:
+        return None if isinstance(value, str) else value
+    return parameter.choices.index(value) if parameter.scale.contains(value) else None
+
+
+def parameter_axis(parameter: Parameter) -> Json:
+    title = heading_of(parameter)
+    if parameter.choices is not None:
+        ticks = thinned(list(enumerate(parameter.choices)), 12)
+        texts = [label(exact(choice), 14) for _, choice in ticks]
+        return titled(title, tickvals=[index for index, _ in ticks], ticktext=texts)
+    if parameter.type == "int" and not parameter.log and parameter.scale.levels <= 8:
+        return titled(title, tick0=parameter.low, dtick=parameter.step or 1)
+    return titled(title, type="log" if parameter.log else "linear")

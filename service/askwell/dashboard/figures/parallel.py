@@ -1,0 +1,133 @@
+"""Parallel coordinates, from plain lines.
+
+Plotly's own `parcoords` needs WebGL and `eval`, so it would stay blank on a remote desktop and
+under the content security policy. static/plots.js adds the brushing.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import isfinite, log
+
+from askwell.dashboard.figures.common import ACCENT, GOLD, INK, Json, figure, label, thinned
+from askwell.dashboard.figures.progress import objective_axis
+from askwell.dashboard.readings.snapshot import Snapshot
+from askwell.dashboard.wording import exact, rounded
+from askwell.problem.definition import Objective
+from askwell.problem.parameters import Parameter
+from askwell.storage.records import Trial, TrialState
+
+MOST_LINES = 400
+"""In each band."""
+MOST_TICKS = 8
+LEADING_SHARE = 0.2
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    unit: str | None
+    height_of: Callable[[Trial], float | None]
+    """From 0 to 1."""
+    ticks: Sequence[tuple[float, str]]
+
+
+def parallel_coordinates(snapshot: Snapshot, trials: Sequence[Trial]) -> Json | None:
+    definition = snapshot.definition
+    axes = [_parameter_axis(p) for p in definition.parameters if p.scale.levels != 1]
+    axes += [_objective_axis(snapshot, objective) for objective in definition.objectives]
+    traces = [_lines(axes, *band) for band in _bands(snapshot, trials)]
+    if not any(trace["x"] for trace in traces):
+        return None
+    titles = [
+        label(axis.name, 14) + (f"<br>[{label(axis.unit, 10)}]" if axis.unit else "")
+        for axis in axes
+    ]
+    fixed = {"fixedrange": True, "range": [-0.35, len(axes) - 0.4], "showline": False}
+    return figure(
+        traces,
+        xaxis=fixed | {"tickvals": list(range(len(axes))), "ticktext": titles, "gridcolor": INK},
+        yaxis={"fixedrange": True, "range": [-0.04, 1.04], "visible": False},
+        annotations=[
+            {"x": x, "y": y, "text": label(text, 12), "xanchor": "left", "showarrow": False}
+            | {"font": {"size": 11}, "bgcolor": "rgba(255, 255, 255, 0.8)", "xshift": 2}
+            for x, axis in enumerate(axes)
+            for y, text in axis.ticks
+        ],
+        dragmode="select",
+        showlegend=True,
+    )
+
+
+def _bands(snapshot: Snapshot, trials: Sequence[Trial]) -> list[tuple[str, list[Trial], Json]]:
+    """From the back to the front."""
+    objective, *others = snapshot.definition.objectives
+    ranked = sorted(
+        filter(snapshot.contends, snapshot.completed),
+        key=lambda trial: objective.sign * trial.metrics[objective.name],
+    )
+    leading = [] if others else ranked[: round(LEADING_SHARE * len(ranked))]
+    rank = {t.number: 2 for t in ranked} | {t.number: 3 for t in leading}
+    rank |= {trial.number: 4 for trial in snapshot.front}
+    rank |= {trial.number: 0 for trial in snapshot.having(TrialState.FAILED)}
+    told = [t for t in trials if t.state in (TrialState.COMPLETED, TrialState.FAILED)]
+    width = 1.2 if len(told) < 200 else 0.5
+    styles = [
+        ("Failed", {"color": "rgba(194, 65, 45, 0.5)", "width": width, "dash": "dot"}),
+        ("Infeasible", {"color": "rgba(196, 122, 18, 0.25)", "width": width}),
+        ("Result", {"color": "rgba(111, 177, 199, 0.55)", "width": width}),
+        ("Best fifth", {"color": ACCENT, "width": width}),
+        ("Pareto front", {"color": ACCENT}) if others else ("Best", {"color": GOLD, "width": 3.5}),
+    ]
+    return [
+        (name, [trial for trial in told if rank.get(trial.number, 1) == index], line)
+        for index, (name, line) in enumerate(styles)
+    ]
+
+
+def _lines(axes: Sequence[Axis], name: str, trials: Sequence[Trial], line: Json) -> Json:
+    """One trace for all the trials, each followed by a gap."""
+    trials = thinned(trials, MOST_LINES)
+    heights = [[*(axis.height_of(trial) for axis in axes), None] for trial in trials]
+    return {
+        "name": name,
+        "mode": "lines",
+        "line": {**line, "simplify": False},
+        "x": [*range(len(axes)), None] * len(trials),
+        "y": [None if y is None else round(y, 3) for row in heights for y in row],
+        "customdata": [trial.number for trial in trials for _ in range(len(axes) + 1)],
+        "hovertemplate": "Trial %{customdata}<extra></extra>",
+    }
+
+
+def _parameter_axis(parameter: Parameter) -> Axis:
+    scale = parameter.scale
+    ends = parameter.choices or [parameter.low or 0, parameter.high or 0]
+    bottom, top = scale.unit(ends[0]), scale.unit(ends[-1])
+
+    def height(unit: float) -> float | None:
+        return min(max((unit - bottom) / (top - bottom), -0.03), 1.03) if isfinite(unit) else None
+
+    def height_of(trial: Trial) -> float | None:
+        value = trial.parameters.get(parameter.name)
+        return None if value is None else height(scale.unit(value))
+
+    ticks = [(height(scale.unit(end)) or 0, exact(end)) for end in thinned(ends, MOST_TICKS)]
+    return Axis(parameter.name, parameter.unit, height_of, ticks)
+
+
+def _objective_axis(snapshot: Snapshot, objective: Objective) -> Axis:
+    axis = objective_axis(snapshot, objective, "auto")
+
+    def stretched(value: float) -> float:
+        return log(axis.place(value)) if axis.log else axis.place(value)
+
+    bottom, top = stretched(axis.low), stretched(axis.high)
+
+    def height_of(trial: Trial) -> float | None:
+        if trial.state != TrialState.COMPLETED or objective.name not in trial.metrics:
+            return None
+        value = stretched(trial.metrics[objective.name])
+        return (value - bottom) / (top - bottom) if top > bottom else 0
+
+    ticks = [(0.0, rounded(axis.low, 3)), (1.0, rounded(axis.high, 3))]
+    return Axis(objective.name, objective.unit, height_of, ticks if top > bottom else ticks[:1])

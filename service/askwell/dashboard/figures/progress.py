@@ -1,0 +1,153 @@
+"""Convergence, of one session or of several, and the Pareto front."""
+
+from collections.abc import Sequence
+
+from askwell.dashboard.figures.common import (
+    ACCENT,
+    DOT,
+    GREY,
+    RED,
+    RING,
+    STAR,
+    Json,
+    figure,
+    label,
+    markers,
+    series_line,
+    thinned,
+    titled,
+)
+from askwell.dashboard.figures.value_axis import Scale, ValueAxis
+from askwell.dashboard.readings.snapshot import INFEASIBLE, Snapshot
+from askwell.dashboard.wording import heading_of, quantity
+from askwell.problem.definition import Objective
+from askwell.storage.records import Trial, TrialState
+
+CROSS = {"symbol": "x-thin", "size": 7, "line": {"color": RED, "width": 1.8}}
+CROWD = 300
+
+
+def objective_axis(snapshot: Snapshot, objective: Objective, scale: Scale) -> ValueAxis:
+    values = [t.metrics[objective.name] for t in snapshot.completed if objective.name in t.metrics]
+    return ValueAxis.fitting(values, [t.metrics[objective.name] for t in snapshot.front], scale)
+
+
+def convergence(snapshot: Snapshot, objective: Objective, axis: ValueAxis) -> Json:
+    name = objective.name
+    measured = thinned([trial for trial in snapshot.completed if name in trial.metrics])
+    records = snapshot.record_breakers(objective, snapshot.trials)
+    failed = thinned(snapshot.having(TrialState.FAILED))
+
+    def points(title: str, trials: Sequence[Trial], marker: Json) -> Json:
+        values = [trial.metrics[name] for trial in trials]
+        place = {"x": [trial.number for trial in trials], "y": list(map(axis.place, values))}
+        return markers(snapshot, title, trials, marker) | place
+
+    beyond = [trial for trial in measured if not axis.holds(trial.metrics[name])]
+    arrows = ["triangle-up" if t.metrics[name] > axis.high else "triangle-down" for t in beyond]
+    within = [trial for trial in measured if axis.holds(trial.metrics[name])]
+    last = max(trial.number for trial in snapshot.results)
+    steps = [(trial.number, trial.metrics[name]) for trial in records]
+    traces = [
+        *(points(*group) for group in _by_feasibility(snapshot, within)),
+        points("Off the scale", beyond, {"symbol": arrows, "size": 9, "color": GREY}),
+        _staircase("Best so far", steps, last, axis, {"color": ACCENT, "width": 2.5}),
+        points("Best", records[-1:], STAR),
+        markers(snapshot, "Failed", failed, CROSS)
+        | {"x": [trial.number for trial in failed], "y": [0] * len(failed), "yaxis": "y2"},
+    ]
+    # Failures have no value, so they get a strip of their own.
+    strip = {"domain": [0, 0.05], "visible": False, "fixedrange": True}
+    return figure(
+        traces,
+        xaxis=_count_axis("Trial", last) | {"anchor": "y2" if failed else "y"},
+        yaxis=axis.layout(heading_of(objective)) | {"domain": [0.07 if failed else 0, 1]},
+        yaxis2=strip,
+    )
+
+
+def _by_feasibility(
+    snapshot: Snapshot, trials: Sequence[Trial]
+) -> list[tuple[str, list[Trial], Json]]:
+    size = {"size": 4} if len(trials) > CROWD else {}
+    others = [trial for trial in trials if not snapshot.contends(trial)]
+    infeasible = [trial for trial in others if snapshot.standing(trial) == INFEASIBLE]
+    outside = [trial for trial in others if snapshot.standing(trial) != INFEASIBLE]
+    return [
+        ("Infeasible", infeasible, RING | size),
+        ("Not comparable", outside, RING | size | {"color": GREY}),
+        ("Result", list(filter(snapshot.contends, trials)), DOT | size),
+    ]
+
+
+def _staircase(
+    name: str, steps: list[tuple[int, float]], end: int, axis: ValueAxis, line: Json
+) -> Json:
+    steps = [*steps, (end, steps[-1][1])] if steps else []
+    return {
+        "name": name,
+        "mode": "lines",
+        "line": {"shape": "hv", **line},
+        "x": [count for count, _ in steps],
+        "y": [axis.place(value) for _, value in steps],
+        "hoverinfo": "skip",
+    }
+
+
+def _count_axis(title: str, last: int) -> Json:
+    return titled(title, showgrid=False, **({"dtick": 1} if last <= 10 else {}))
+
+
+def pareto(snapshot: Snapshot, across: Objective, up: Objective) -> Json:
+    x_axis, y_axis = (objective_axis(snapshot, objective, "auto") for objective in (across, up))
+
+    def points(title: str, trials: Sequence[Trial], marker: Json) -> Json:
+        return markers(snapshot, title, trials, marker) | {
+            "x": [trial.metrics[across.name] for trial in trials],
+            "y": [trial.metrics[up.name] for trial in trials],
+        }
+
+    visible = [
+        trial
+        for trial in snapshot.completed
+        if across.name in trial.metrics and x_axis.holds(trial.metrics[across.name])
+        if up.name in trial.metrics and y_axis.holds(trial.metrics[up.name])
+    ]
+    front = points("Pareto front", thinned(snapshot.front), {"size": 9, "color": ACCENT})
+    if len(snapshot.definition.objectives) == 2:
+        front |= {"mode": "lines+markers", "line": {"shape": "hv", "color": ACCENT, "width": 1.5}}
+    return figure(
+        [*(points(*group) for group in _by_feasibility(snapshot, thinned(visible))), front],
+        xaxis=x_axis.layout(heading_of(across)),
+        yaxis=y_axis.layout(heading_of(up)),
+    )
+
+
+def comparison(snapshots: Sequence[Snapshot], scale: Scale) -> tuple[Json, ValueAxis]:
+    """Each session's best first objective against its number of results."""
+    courses = [_course(snapshot) for snapshot in snapshots]
+    values = [value for steps in courses for _, value in steps]
+    axis = ValueAxis.fitting(values, [steps[-1][1] for steps in courses if steps], scale)
+    traces = []
+    for index, (snapshot, steps) in enumerate(zip(snapshots, courses, strict=True)):
+        name, unit = label(snapshot.session.name), snapshot.definition.objectives[0].unit
+        texts = [f"{name}<br>{label(quantity(value, unit))}" for _, value in steps + steps[-1:]]
+        traces.append(
+            _staircase(name, steps, len(snapshot.results), axis, series_line(index))
+            | {"mode": "lines+markers", "marker": {"size": 5}}
+            | {"hovertext": texts, "hoverinfo": "x+text"}
+        )
+    headings = {heading_of(snapshot.definition.objectives[0]) for snapshot in snapshots}
+    return figure(
+        traces,
+        xaxis=_count_axis("Results", max(len(snapshot.results) for snapshot in snapshots)),
+        yaxis=axis.layout(headings.pop() if len(headings) == 1 else "Best so far"),
+        showlegend=True,
+    ), axis
+
+
+def _course(snapshot: Snapshot) -> list[tuple[int, float]]:
+    objective = snapshot.definition.objectives[0]
+    counts = {trial.number: count for count, trial in enumerate(snapshot.results, start=1)}
+    records = snapshot.record_breakers(objective, snapshot.results)
+    return [(counts[trial.number], trial.metrics[objective.name]) for trial in records]

@@ -1,0 +1,116 @@
+"""Importing with a preview, exporting, and the report."""
+
+import base64
+from dataclasses import dataclass
+
+from fastapi import Request, Response
+from starlette.datastructures import UploadFile
+from starlette.types import Message
+
+from askwell import limits
+from askwell.api.bodies import read_body
+from askwell.api.errors import explain
+from askwell.api.transfer import download
+from askwell.dashboard.rendering import session_path
+from askwell.dashboard.report import report_of
+from askwell.dashboard.routing import page_router
+from askwell.dashboard.visits import ByAdmin, ByViewer, Visit
+from askwell.sessions import lifecycle, transfer
+from askwell.sessions.access import Role
+from askwell.sessions.errors import InvalidError, RefusalError
+
+router = page_router()
+
+FORM_BYTES = limits.FILE_BYTES * 4 // 3 + limits.BODY_BYTES
+MARKS: dict[str | None, transfer.Mark] = {"point": "point", "comma": "comma"}
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file travels with its preview as a hidden field, so the server keeps nothing between."""
+
+    fields: dict[str, str]
+    data: bytes
+    is_confirmed: bool
+
+    @property
+    def options(self) -> transfer.ImportOptions:
+        return transfer.ImportOptions(
+            dry_run=not self.is_confirmed,
+            encoding=self.fields.get("encoding") or None,
+            decimal=MARKS.get(self.fields.get("decimal")),
+            sheet=self.fields.get("sheet") or None,
+        )
+
+
+@router.get("/import")
+async def restore_page(visit: ByAdmin) -> Response:
+    return visit.page("import.html", name=None)
+
+
+@router.post("/import")
+async def restore_by_hand(visit: ByAdmin) -> Response:
+    return await _import(visit, None)
+
+
+@router.get("/sessions/{name}/import")
+async def import_page(name: str, visit: ByAdmin) -> Response:
+    await visit.run.quick(lifecycle.get, name)
+    return visit.page("import.html", name=name)
+
+
+@router.post("/sessions/{name}/import")
+async def import_by_hand(name: str, visit: ByAdmin) -> Response:
+    return await _import(visit, name)
+
+
+async def _import(visit: Visit, name: str | None) -> Response:
+    """Without a `name`, the form gives one for the session that an export is to become."""
+    upload = await _read_upload(visit.request)
+    target = name or upload.fields.get("name", "")
+    visit.caller.require(Role.ADMIN, target)
+    try:
+        if not upload.data:
+            raise InvalidError("choose a file that is not empty")
+        report = await visit.run.slow(
+            transfer.import_file, target, upload.data, upload.options, visit.caller.name
+        )
+    except RefusalError as refusal:
+        status, _ = explain(refusal, visit.request)
+        return visit.page("import.html", status, name=name, typed=upload.fields, refusal=refusal)
+    if upload.is_confirmed:
+        return visit.redirect(session_path(target), note="imported", count=report.imported)
+    return visit.page("import.html", name=name, typed=upload.fields, report=report)
+
+
+async def _read_upload(request: Request) -> Upload:
+    body = await read_body(request, FORM_BYTES)
+
+    async def replay() -> Message:
+        return {"type": "http.request", "body": body}
+
+    async with Request(request.scope, replay).form(max_part_size=FORM_BYTES) as form:
+        fields = {key: value.strip() for key, value in form.items() if isinstance(value, str)}
+        file = form.get("file")
+        if isinstance(file, UploadFile) and file.filename:
+            data = await file.read()
+            fields |= {"filename": file.filename, "content": base64.b64encode(data).decode()}
+            return Upload(fields, data, is_confirmed=False)
+    try:
+        return Upload(fields, base64.b64decode(fields.get("content", "")), "confirmed" in fields)
+    except ValueError:
+        raise InvalidError("the file arrived damaged; choose it again") from None
+
+
+@router.get("/sessions/{name}/export")
+async def export_by_hand(name: str, visit: ByViewer) -> Response:
+    query = visit.request.query_params
+    file_format: transfer.Format = "json" if query.get("format") == "json" else "csv"
+    decimal = MARKS.get(query.get("decimal"), "point")
+    return download(await visit.run.slow(transfer.export_file, name, file_format, decimal))
+
+
+@router.get("/sessions/{name}/report")
+async def download_report(name: str, visit: ByViewer) -> Response:
+    content = (await visit.run.slow(report_of, name)).encode()
+    return download(transfer.ExportedFile(content, "text/html", f"{name}.html"))

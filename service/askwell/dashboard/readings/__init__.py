@@ -1,0 +1,1 @@
+"""What a session's trials say, worked out for display. Nothing here knows of HTTP."""

@@ -1,0 +1,43 @@
+"""Lines to copy into a shell or a script. Every name in them is quoted for where it stands."""
+
+import json
+import shlex
+from urllib.parse import quote
+
+from askwell.problem.definition import Definition
+
+
+def curl_lines(definition: Definition, needs_token: bool) -> str:
+    session = f'"$ASKWELL_URL"/v1/sessions/{quote(definition.name, safe="")}'
+    curl = 'curl -sS -H "Authorization: Bearer $ASKWELL_TOKEN"' if needs_token else "curl -sS"
+    metrics = json.dumps(
+        {"metrics": dict.fromkeys(definition.metric_names, 1.5)}, ensure_ascii=False
+    )
+    return "\n".join(
+        [
+            "# Ask for the next point. The answer holds the trial's id and parameters.",
+            f"{curl} -X POST {session}/ask",
+            "",
+            "# Run it. Then tell the result, with that id and your own numbers.",
+            f'{curl} {session}/trials/"$TRIAL"/tell \\',
+            f"  -d {shlex.quote(metrics)}",
+        ]
+    )
+
+
+def python_lines(definition: Definition) -> str:
+    metrics = ", ".join(f"{name!r}: result[{name!r}]" for name in definition.metric_names)
+    return "\n".join(
+        [
+            "from askwell_client import Client",
+            "",
+            "with Client() as client:  # reads ASKWELL_URL and ASKWELL_TOKEN",
+            f"    for trial in client.session({definition.name!r}):",
+            "        result = simulate(trial.parameters)  # your solver",
+            f"        trial.tell(metrics={{{metrics}}})",
+        ]
+    )
+
+
+def command_line(definition: Definition) -> str:
+    return f"askwell run {shlex.quote(definition.name)} --template deck.inp -- ./solver deck.inp"

@@ -1,0 +1,81 @@
+"""The morning check of one session: small enough to keep, and true until the session changes."""
+
+import time
+from collections import Counter
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from statistics import median
+
+from askwell.dashboard.readings.outlook import Outlook, outlook_of
+from askwell.dashboard.readings.snapshot import Snapshot, run_time
+from askwell.dashboard.wording import DAY
+from askwell.sessions.service import Service
+from askwell.sessions.views import SessionView
+from askwell.storage.records import Trial, TrialState
+
+ENDINGS = TrialState.COMPLETED, TrialState.FAILED, TrialState.EXPIRED
+
+
+@dataclass(frozen=True)
+class Summary:
+    session: SessionView
+    best: Trial | None
+    """None with several objectives."""
+    front_size: int
+    outlook: Outlook
+    running: list[Trial]
+    """The oldest first."""
+    usual_run_time: float | None
+    last_activity: float | None
+    """When a trial was last handed out or ended."""
+    awaiting_retry: int
+    endings: list[tuple[float, TrialState]]
+    records: list[tuple[float, float]]
+    """When each new best was told, and its value."""
+
+    @classmethod
+    def of(cls, snapshot: Snapshot) -> "Summary":
+        objective, *others = snapshot.definition.objectives
+        run_times = [took for t in snapshot.completed if (took := run_time(t)) is not None]
+        records = [] if others else snapshot.record_breakers(objective, snapshot.results)
+        handed_out = [trial for trial in snapshot.trials if trial.started_at is not None]
+        ended = [(t.finished_at or 0, t.state) for t in handed_out if t.state in ENDINGS]
+        return cls(
+            session=snapshot.session,
+            best=None if others else next(iter(snapshot.front), None),
+            front_size=len(snapshot.front),
+            outlook=outlook_of(snapshot),
+            running=sorted(snapshot.having(TrialState.RUNNING), key=lambda t: t.started_at or 0),
+            usual_run_time=median(run_times) if run_times else None,
+            last_activity=max(
+                (t.finished_at or t.started_at or 0 for t in handed_out), default=None
+            ),
+            awaiting_retry=sum(trial.awaits_retry for trial in snapshot.trials),
+            endings=[ending for ending in ended if ending[0] > time.time() - DAY],
+            records=[(t.finished_at or 0, t.metrics[objective.name]) for t in records],
+        )
+
+    def last_day(self, now: float) -> Counter[TrialState]:
+        """How the trials of the last 24 hours ended."""
+        return Counter(state for ended, state in self.endings if ended > now - DAY)
+
+    def best_a_day_ago(self, now: float) -> float | None:
+        return next((value for told, value in reversed(self.records) if told <= now - DAY), None)
+
+    @property
+    def time_left(self) -> float | None:
+        """For the rest of the budget, with as many workers as are busy now."""
+        if not self.running or not self.usual_run_time or self.session.paused:
+            return None
+        unspent = max(self.session.budget - self.session.spent, 0)
+        return (unspent / len(self.running) + 0.5) * self.usual_run_time
+
+
+def summary_of(service: Service, session: SessionView) -> Summary:
+    return _remembered(service, session.name, session.updated_at)
+
+
+@lru_cache(maxsize=1024)
+def _remembered(service: Service, name: str, updated_at: datetime) -> Summary:
+    return Summary.of(Snapshot.take(service, name))
