@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from ._errors import AccessDenied, Conflict, InvalidInput, NotFound, ServerError, Unavailable
 from ._outbox import Letter, Outbox, read_letter
 from ._routes import trial_path
-from ._wire import Json, without_none
+from ._wire import Json
 
 if TYPE_CHECKING:
     from ._connection import Connection
@@ -137,13 +137,13 @@ class Courier:
             trial = self._connection.call(
                 "POST",
                 f"{trial_path(letter.session, letter.trial)}/tell",
-                without_none({**letter.result, "session_uid": letter.session_uid}),
+                letter.body(),
                 patient=patient,
                 timeout=_TELL_SECONDS,
             )
         except _REFUSALS as error:
-            if path and letter.result.keys() == {"failed", "retry"}:
-                self.outbox.remove(path)  # a trial handed back: there is no result to keep
+            if path and letter.is_hand_back:
+                self.outbox.remove(path)  # there is no result to keep
                 raise
             kept = self.outbox.set_aside(path) if path else json.dumps(letter.result)
             raise type(error)(f"{error} (kept: {kept})", error.status, error.problem) from None

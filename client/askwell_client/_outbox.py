@@ -13,7 +13,7 @@ from dataclasses import asdict, dataclass, field
 from datetime import datetime, timezone
 from pathlib import Path
 
-from ._wire import Json
+from ._wire import Json, without_none
 
 FORMAT = 1
 
@@ -27,9 +27,20 @@ class Letter:
     session_uid: str | None
     trial: int
     result: Json
-    # Never sent. With it, a result whose session is gone is still of use to its owner.
-    point: Json | None = None
+    point: Json | None = None  # the parameters that were handed out, if the teller knows them
     written_at: str = field(default_factory=lambda: datetime.now(timezone.utc).isoformat())
+
+    @property
+    def is_hand_back(self) -> bool:
+        return self.result.keys() == {"failed", "retry"}
+
+    def body(self) -> Json:
+        body = without_none({**self.result, "session_uid": self.session_uid})
+        as_run = body.get("parameters", {})
+        if self.point and isinstance(as_run, dict) and not body.get("retry"):
+            # After a restore from a backup, the trial's number may belong to another point.
+            body["parameters"] = self.point | as_run
+        return body
 
     def __str__(self) -> str:
         return f"the result of trial {self.trial} of {self.session!r}"

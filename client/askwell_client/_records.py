@@ -113,4 +113,6 @@ class ImportReport:
     imported: int
     skipped: int
     problems: list[Json]
+    notes: list[str]
+    restored: bool
     raw: Json = field(repr=False)

@@ -16,6 +16,8 @@ from ._wire import Json, Result, result_body, without_none
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+DecimalMark = Literal["point", "comma"]
+
 
 class Session:
     """Get one from `Client.create_session` or `Client.session`. Threads may share it."""
@@ -181,15 +183,26 @@ class Session:
     def resume(self) -> SessionInfo:
         return self.edit(paused=False)
 
-    def import_file(self, path: str | os.PathLike[str], *, dry_run: bool = False) -> ImportReport:
-        """Take in earlier runs from a CSV or xlsx file."""
-        answer = self._link.post("/import", Path(path).read_bytes(), query={"dry_run": dry_run})
+    def import_file(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        dry_run: bool = False,
+        encoding: str | None = None,
+        decimal: DecimalMark | None = None,
+        sheet: str | None = None,
+    ) -> ImportReport:
+        """Take in earlier runs from CSV or xlsx. The last three settle what a file leaves open."""
+        query = {"dry_run": dry_run, "encoding": encoding, "decimal": decimal, "sheet": sheet}
+        answer = self._link.post("/import", Path(path).read_bytes(), query=query)
         return ImportReport(**known_fields(ImportReport, answer))
 
-    def export(self, format: Literal["csv", "json"] = "csv") -> bytes:
+    def export(
+        self, format: Literal["csv", "json"] = "csv", *, decimal: DecimalMark | None = None
+    ) -> bytes:
         """A file's bytes: the trials as CSV, or the whole session as JSON."""
         path = f"{self._link.path}/export"
-        return self._link.connection.send("GET", path, query={"format": format})
+        return self._link.connection.send("GET", path, query={"format": format, "decimal": decimal})
 
     def delete(self) -> None:
         """Remove the session and all its results. This cannot be undone."""

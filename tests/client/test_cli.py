@@ -189,6 +189,15 @@ def test_results_move_through_csv(askwell, create, name):
     )
 
 
+def test_an_option_settles_an_ambiguous_file(askwell, create, name):
+    session = create()
+    Path("runs.csv").write_text("x\tvalue\n1\t1,234\n")
+    assert "decimal" in askwell("import", name, "runs.csv").err
+    assert askwell("import", name, "runs.csv", "--decimal", "comma").code == 0
+    assert session.best().value == 1.234
+    assert ";1,234" in askwell("export", name, "--decimal", "comma").out
+
+
 def test_a_deleted_session_comes_back_from_its_json_export(askwell, create, name):
     session = create()
     session.ask().tell(1.5)

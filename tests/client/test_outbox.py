@@ -96,6 +96,15 @@ def test_a_result_never_lands_in_a_later_session_of_the_same_name(stranded, crea
     assert "refused the result of trial 1" in caplog.text
 
 
+def test_a_result_stays_with_its_point_when_the_number_has_passed_to_another(
+    stranded, client, outbox
+):
+    [path] = outbox.iterdir()
+    path.write_text(json.dumps(letters(outbox)[0] | {"point": {"x": 4.25}}))
+    client.flush()
+    assert (stranded.best().parameters, stranded.best().value) == ({"x": 4.25}, 1.5)
+
+
 def test_a_refused_result_is_kept_and_can_be_sent_again(create, client, outbox):
     session = create()
     session.ask().tell(1.5)

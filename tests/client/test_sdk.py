@@ -143,6 +143,14 @@ def test_a_session_can_be_edited_paused_and_corrected(create, client):
     assert session.name not in [info.name for info in client.sessions()]
 
 
+def test_a_json_export_becomes_another_session(create, client, name, tmp_path):
+    session = create()
+    session.ask().tell(1.5)
+    (tmp_path / "all.json").write_bytes(session.export("json"))
+    assert client.import_session(f"{name}-copy", tmp_path / "all.json").restored
+    assert client.session(f"{name}-copy").ask().parameters == session.ask().parameters
+
+
 def test_the_pareto_front_leaves_out_beaten_trials(create):
     session = create(objectives=[Objective("cost"), Objective("strength", "maximize")])
     for x, (cost, strength) in enumerate([(1, 1), (2, 3), (3, 2)]):

@@ -1,5 +1,6 @@
 """The `askwell` command. Its interface is the command line; these modules are not public."""
 
+import contextlib
 import io
 import logging
 import os
@@ -41,7 +42,8 @@ def _fail(message: str, code: Exit = Exit.ERROR) -> Exit:
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         clear_progress_bar = "\r\x1b[K" if sys.stderr.isatty() and os.name != "nt" else ""
-        print(f"{clear_progress_bar}askwell: {printable(record.getMessage())}", file=sys.stderr)
+        with contextlib.suppress(OSError):  # the terminal may be gone
+            print(f"{clear_progress_bar}askwell: {printable(record.getMessage())}", file=sys.stderr)
 
 
 def _prepare_process() -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from .._errors import InvalidInput, NotFound
 from .._records import SessionInfo
+from .._session import Session
 from .._text import counted, printable
 from .._wire import Json, without_none
 from .arguments import (
@@ -46,10 +47,14 @@ def declare_commands(declare: Declare) -> None:
     option = declare("import", import_).add_argument
     option("file", type=Path, metavar="FILE")
     option("--dry-run", action="store_true", help="only report what would be imported")
+    option("--encoding", help="such as cp1251, if the file leaves it open")
+    option("--decimal", choices=["point", "comma"], help="if 1,234 could be either")
+    option("--sheet", help="if several have the session's columns")
 
     option = declare("export", export).add_argument
     option("file", nargs="?", type=Path, metavar="FILE", help="default: standard output")
     option("--format", choices=["csv", "json"], help="default: by the file's name, or csv")
+    option("--decimal", choices=["point", "comma"], help="comma, for Excel in such countries")
 
     declare("delete", delete).add_argument("--yes", action="store_true", help="do not ask first")
 
@@ -123,11 +128,21 @@ def resume(arguments: Arguments) -> None:
 def import_(arguments: Arguments) -> None:
     """Take in earlier runs (CSV, xlsx) or a whole session (JSON)."""
     with connect(arguments) as client:
-        report = client.import_session(arguments.session, arguments.file, dry_run=arguments.dry_run)
+        # Not opened first: a JSON export brings its session with it.
+        report = Session(client._link(arguments.session)).import_file(
+            arguments.file,
+            dry_run=arguments.dry_run,
+            encoding=arguments.encoding,
+            decimal=arguments.decimal,
+            sheet=arguments.sheet,
+        )
     verb = "Would import" if arguments.dry_run else "Imported"
+    if report.restored:
+        verb += " the whole session, with"
     show(
         arguments,
         report.raw,
+        *report.notes,
         *(f"row {problem['row']}: {problem['message']}" for problem in report.problems),
         f"{verb} {counted(report.imported, 'trial')}; {report.skipped} skipped.",
     )
@@ -142,7 +157,7 @@ def export(arguments: Arguments) -> None:
         arguments.format is None and (arguments.json or suffix == ".json")
     )
     with opened_session(arguments) as session:
-        content = session.export("json" if as_json else "csv")
+        content = session.export("json" if as_json else "csv", decimal=arguments.decimal)
     if arguments.file:
         arguments.file.write_bytes(content)
         note(f"Wrote {arguments.file}.")
