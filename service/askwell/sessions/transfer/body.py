@@ -1,4 +1,4 @@
-"""The rows under a header, without those that only look like runs."""
+"""The rows under a header, without those that hold no result."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,8 +7,9 @@ from askwell.problem.definition import Definition
 from askwell.problem.fields import shown
 from askwell.sessions.transfer import cells, notation, units
 from askwell.sessions.transfer.header import LONGEST_HEADING, Header
-from askwell.sessions.transfer.report import Findings, refusal_at
+from askwell.sessions.transfer.report import Findings, refusal_at, why_no_result
 from askwell.sessions.transfer.sheets import Cell, Row, text_of
+from askwell.storage.records import TrialState
 
 _SUMMARIES = {
     *("total", "totals", "grand total", "subtotal", "sum", "mean", "average", "avg", "median"),
@@ -36,6 +37,8 @@ def runs_among(
             findings.skip(row.number, f"{shown(label)} marks it as a summary of other rows")
         elif label.startswith("# ") and min(row.cells) in header.found:
             findings.skip(row.number, "it is a comment")
+        elif why := _why_no_result(row, header):
+            findings.skip(row.number, why)
         else:
             runs.append(row)
     return runs
@@ -56,6 +59,14 @@ def aligned(row: Row, header: Header, delimiter: str) -> Row:
         )
     whole = f"{delimiter} ".join(text_of(row.cells[index]) for index in (last, *beyond))
     return Row(row.number, {i: cell for i, cell in row.cells.items() if i < last} | {last: whole})
+
+
+def _why_no_result(row: Row, header: Header) -> str | None:
+    state = cells.state_of(header.field(row, "state")) or TrialState.COMPLETED
+    results = {name: row.cells.get(index) for name, index in header.objectives.items()}
+    if any(map(cells.means_failure, results.values())):
+        return why_no_result(state, [])
+    return why_no_result(state, [name for name, cell in results.items() if cells.is_absent(cell)])
 
 
 def _repeats(row: Row, header: Header) -> bool:

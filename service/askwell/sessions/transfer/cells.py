@@ -14,9 +14,17 @@ from askwell.sessions.transfer import notation, units
 from askwell.sessions.transfer.headings import unguarded
 from askwell.sessions.transfer.notation import Mark, Number
 from askwell.sessions.transfer.sheets import Cell, Percentage, text_of
+from askwell.storage.records import TrialState
 
 SPREADSHEET_DIGITS = 15
 _ABSENT = {"", "-", "--", "—", "?", "na", "n/a", "n.a.", "#n/a", "null", "none", "tbd", "pending"}
+_FAILURES = {"failed", "fail", "failure", "diverged", "crashed"}
+_NO_MEASUREMENT = _ABSENT | _FAILURES
+_STATES = {
+    **{str(state): state for state in TrialState},
+    **dict.fromkeys(_FAILURES, TrialState.FAILED),
+    "complete": TrialState.COMPLETED,
+}
 _BOOLEANS = {"true": True, "false": False}
 _BOOLEAN_WORDS = {
     True: ("yes", "y", "1", "wahr", "vrai"),
@@ -33,6 +41,19 @@ def word_of(cell: Cell) -> str:
 
 def is_absent(cell: Cell | None) -> bool:
     return cell is None or (isinstance(cell, str) and word_of(cell) in _ABSENT)
+
+
+def means_failure(cell: Cell | None) -> bool:
+    return isinstance(cell, str) and word_of(cell) in _FAILURES
+
+
+def is_measured(cell: Cell) -> bool:
+    """Whether a cell among results is meant as a number."""
+    return not isinstance(cell, str) or word_of(cell) not in _NO_MEASUREMENT
+
+
+def state_of(cell: Cell) -> TrialState | None:
+    return _STATES.get(word_of(cell))
 
 
 def number_text(text: str, unit: str | None) -> str:

@@ -103,7 +103,8 @@ def _decode_as(data: bytes, codec: str) -> str:
 def _text(text: str) -> str:
     text = text.lstrip("\ufeff").rstrip("\0\x1a")  # padding, and the end-of-file mark of DOS
     if "\0" in text:
-        raise InvalidError(f"the file is binary, or damaged: it holds zero bytes; {SAVE_AS}")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InvalidError(f"the file is binary or damaged: line {line} has a zero byte; {SAVE_AS}")
     return text
 
 

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cached_property
 from itertools import islice
 
 from askwell import limits
@@ -11,11 +12,21 @@ from askwell.problem.definition import Definition
 from askwell.problem.fields import Value, listed, shown
 from askwell.problem.parameters import Parameter
 from askwell.sessions.transfer import units
-from askwell.sessions.transfer.headings import Role, loosely, prefixed, unguarded
+from askwell.sessions.transfer.headings import (
+    LEADING,
+    TAKEN_OVER,
+    TRAILING,
+    Role,
+    loosely,
+    prefixed,
+    unguarded,
+)
 from askwell.sessions.transfer.sheets import Row, column_letters, text_of
 
 ROWS_SEARCHED = 200
 LONGEST_HEADING = limits.NAME_LENGTH + limits.LABEL_LENGTH + 20
+_FIELDS = {loosely(name): name for name in LEADING + TRAILING}
+_EXPORT_SIGNATURE = {"state", "in_bounds"}
 
 Spelling = tuple[str, str | None]
 """A name that a heading may stand for, and the unit that it then states."""
@@ -76,6 +87,29 @@ class Header:
         self._match(units.split_trailing, loosely, only_known_units=True)
         taken = set(self.found.values())
         self.missing = [one for one in wanted if one.required and one not in taken]
+
+    @cached_property
+    def fields(self) -> dict[str, int]:
+        """Where the trial's own fields are, by name."""
+        fields: dict[str, int] = {}
+        for index, heading in self.others().items():
+            if name := _FIELDS.get(loosely(heading)):
+                fields.setdefault(name, index)
+        if fields.keys() >= _EXPORT_SIGNATURE:
+            return fields
+        return {name: index for name, index in fields.items() if name in TAKEN_OVER}
+
+    @property
+    def is_export(self) -> bool:
+        return self.fields.keys() >= _EXPORT_SIGNATURE
+
+    @cached_property
+    def objectives(self) -> dict[str, int]:
+        columns = self.found.items()
+        return {one.name: i for i, one in columns if one.role == Role.METRIC and one.required}
+
+    def field(self, row: Row, name: str) -> str:
+        return text_of(row.cells.get(self.fields[name], "")) if name in self.fields else ""
 
     def describe_missing(self) -> str:
         others = [text[:LONGEST_HEADING] for text in self.others().values()][: limits.METRICS]

@@ -25,6 +25,8 @@ TRAILING = (
     *("created_at", "started_at", "finished_at", "metadata"),
 )
 """The trial's own fields, before and after its parameters and metrics."""
+TAKEN_OVER = "state", "reason", "worker", "metadata"
+"""Those that an import takes from any table. The others describe a trial where it was."""
 
 _FORMULA = re.compile(r"'*(\s*[-=+@－＝＋＠]|[\t\r\n])")
 _FILLERS = re.compile(r"[-\s_.:#*'\u00ad\u200b-\u200f\u2060\ufeff]+")

@@ -68,7 +68,6 @@ def _write(ledger: Ledger, findings: Findings) -> None:
     if not trials:
         return
     for trial in trials:
-        trial.origin, trial.charged = "imported", False
         ledger.finish(trial, trial.state, trial.reason)
     ledger.add(trials)
     ledger.restart_search()

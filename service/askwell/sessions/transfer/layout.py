@@ -12,14 +12,10 @@ from askwell.problem.parameters import Parameter
 from askwell.sessions.transfer import cells, notation, units
 from askwell.sessions.transfer.cells import NumberReader
 from askwell.sessions.transfer.header import Header
-from askwell.sessions.transfer.headings import LEADING, TRAILING, Role, loosely, split_prefix
+from askwell.sessions.transfer.headings import TAKEN_OVER, Role, split_prefix
 from askwell.sessions.transfer.notation import Evidence, Mark, Number
 from askwell.sessions.transfer.sheets import Cell, Row, column_letters
 
-TAKEN_OVER = "state", "reason", "worker", "metadata"
-"""The trial's own fields that any table may have. The others describe a trial where it was."""
-_EXPORT_SIGNATURE = {"state", "in_bounds"}
-_FIELDS = {loosely(name): name for name in LEADING + TRAILING}
 _SERIAL_NUMBER = re.compile(r"0\d+")
 
 
@@ -46,25 +42,11 @@ class Layout:
         for row in body:
             for index, cell in row.cells.items():
                 self._columns[index].append(cell)
-        self.fields = self._find_fields()
-        """Where the trial's own fields are, by name."""
+        self._fields = {index: name for name, index in header.fields.items()}
         self._numbers = self._number_readers(delimiter, decimal)
         self._names: set[tuple[Role, str]] = {(Role.METRIC, n) for n in definition.metric_names}
         self._names |= {(Role.PARAMETER, name) for name in definition.by_name}
         self.uses = {index: self._use(index) for index in sorted(self._numbers)}
-
-    @property
-    def is_export(self) -> bool:
-        return "in_bounds" in self.fields
-
-    def _find_fields(self) -> dict[str, int]:
-        fields: dict[str, int] = {}
-        for index, heading in self.header.others().items():
-            if name := _FIELDS.get(loosely(heading)):
-                fields.setdefault(name, index)
-        if fields.keys() >= _EXPORT_SIGNATURE:
-            return fields
-        return {name: index for name, index in fields.items() if name in TAKEN_OVER}
 
     def _number_readers(self, delimiter: str | None, given: Mark | None) -> dict[int, NumberReader]:
         found = self.header.found
@@ -76,7 +58,7 @@ class Layout:
         main = Evidence.joined(evidence[index] for index in found)
         extra = Evidence.joined(evidence[index] for index in indices - found.keys())
         usual: Mark | None = "point" if delimiter == "," else None
-        if delimiter == ";" and self.is_export:
+        if delimiter == ";" and self.header.is_export:
             usual = "comma"
         readers = {}
         for index, column in sorted(evidence.items()):
@@ -92,7 +74,7 @@ class Layout:
     def _evidence(self, index: int, unit: str | None) -> Evidence:
         wanted = self.header.found.get(index)
         parameter = self.definition.by_name.get(wanted.name) if wanted else None
-        if index in self.fields.values() or (parameter and not parameter.is_numeric):
+        if index in self._fields or (parameter and not parameter.is_numeric):
             return Evidence()
         texts = (cells.number_text(c, unit) for c in self._columns[index] if isinstance(c, str))
         return Evidence.of(texts, _fits(parameter) if parameter else None)
@@ -101,8 +83,8 @@ class Layout:
         heading = self.header.headings.get(index, "")
         if wanted := self.header.found.get(index):
             role, name = wanted.role, wanted.name
-        elif index in self.fields.values():
-            name = _FIELDS[loosely(heading)]
+        elif index in self._fields:
+            name = self._fields[index]
             role = Role.TRIAL if name in TAKEN_OVER else Role.IGNORED
         else:
             role, name = self._extra(index, heading)
@@ -115,7 +97,7 @@ class Layout:
         if prefix == Role.PARAMETER:
             options = [(prefix, name)]
         elif heading and self._holds_numbers(index, negative=prefix != Role.STD_ERROR):
-            split = None if prefix or self.is_export else units.split_bracketed(heading)
+            split = None if prefix or self.header.is_export else units.split_bracketed(heading)
             if split and split[0] not in self.definition.by_name:
                 options = [(Role.METRIC, split[0])]
             options.append((prefix or Role.METRIC, name))
@@ -127,7 +109,7 @@ class Layout:
         return Role.METADATA, f"column {column_letters(index)}"
 
     def _holds_numbers(self, index: int, negative: bool) -> bool:
-        filled = [cell for cell in self._columns[index] if not cells.is_absent(cell)]
+        filled = [cell for cell in self._columns[index] if cells.is_measured(cell)]
         try:
             numbers = [self._numbers[index].read(cell) for cell in filled]
         except ValueError:

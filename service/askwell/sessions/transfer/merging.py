@@ -3,15 +3,14 @@
 from contextlib import suppress
 
 from askwell.problem.definition import Definition, Objective
-from askwell.problem.fields import Values, listed
+from askwell.problem.fields import Values
 from askwell.problem.parameters import Parameter
 from askwell.sessions.errors import InvalidError
 from askwell.sessions.transfer import units
 from askwell.sessions.transfer.archive_format import Archive
 from askwell.sessions.transfer.header import implied_value
-from askwell.sessions.transfer.report import Findings, Run, refusal_at
-from askwell.sessions.transfer.rows import RESULTS
-from askwell.storage.records import Trial, TrialState
+from askwell.sessions.transfer.report import Findings, Run, refusal_at, why_no_result
+from askwell.storage.records import Trial
 
 CARRIED = {"state", "metrics", "non_finite", "std_errors", "metadata", "reason", "worker"}
 
@@ -21,14 +20,13 @@ def results_in(saved: Archive, definition: Definition) -> Findings:
     findings = Findings(notes=["The session has trials, so only the export's results are added."])
     for trial in saved.trials:
         absent = [o.name for o in definition.objectives if o.name not in trial.metrics]
-        if trial.state not in RESULTS:
-            findings.skip(trial.id, f"its state is {trial.state}, so it is no result")
-        elif absent and trial.state == TrialState.COMPLETED:
-            findings.skip(trial.id, f"it has no result for {listed(absent)}")
+        if why := why_no_result(trial.state, absent):
+            findings.skip(trial.id, why)
         else:
             point = _point(trial.id, trial.parameters, definition)
             fields = {name: value for name, value in trial if name in CARRIED}
-            findings.runs.append(Run(trial.id, Trial(origin="", parameters=point, **fields)))
+            result = Trial(origin="imported", charged=False, parameters=point, **fields)
+            findings.runs.append(Run(trial.id, result))
     return findings
 
 

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from askwell.problem import ranking
 from askwell.problem.definition import Definition
-from askwell.problem.fields import Values
+from askwell.problem.fields import Values, listed
 from askwell.sessions.errors import InvalidError
 from askwell.sessions.transfer.headings import Role
 from askwell.sessions.transfer.notation import Mark
@@ -76,6 +76,14 @@ class Findings:
 
     def skip(self, row: int, why: str) -> None:
         self.skipped.append(RowProblem(row=row, message=f"skipped: {why}"))
+
+
+def why_no_result(state: TrialState, absent_objectives: Sequence[str]) -> str | None:
+    if state not in (TrialState.COMPLETED, TrialState.FAILED):
+        return f"its state is {state}, so it is no result"
+    if absent_objectives and state == TrialState.COMPLETED:
+        return f"it has no result for {listed(absent_objectives)}"
+    return None
 
 
 def preview_of(runs: Sequence[Run], definition: Definition) -> list[PreviewRow]:

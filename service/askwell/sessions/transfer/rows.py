@@ -15,37 +15,30 @@ from askwell.sessions.transfer.cells import ParameterReader
 from askwell.sessions.transfer.header import implied_value
 from askwell.sessions.transfer.headings import Role, unguarded
 from askwell.sessions.transfer.layout import Layout, Use
-from askwell.sessions.transfer.report import Findings, RowProblem, Run, refusal
+from askwell.sessions.transfer.report import RowProblem, Run, refusal
 from askwell.sessions.transfer.sheets import Cell, Row, column_letters, text_of
 from askwell.storage.records import Trial, TrialState
 
 MOST_FAULTS = 100
-RESULTS = TrialState.COMPLETED, TrialState.FAILED
-FAILURES = {"failed", "fail", "failure", "diverged", "crashed"}
-_STATES = {str(state): state for state in TrialState} | dict.fromkeys(FAILURES, TrialState.FAILED)
-_STATES |= {"complete": TrialState.COMPLETED}
 
 
-def read_rows(layout: Layout, body: Sequence[Row], findings: Findings) -> None:
-    """Raises if any row that has a result cannot be read."""
-    reader = _RowReader(layout)
+def read_rows(layout: Layout, body: Sequence[Row]) -> list[Run]:
+    """Raises if any of them cannot be read."""
+    reader, runs = _RowReader(layout), []
     for row in body:
-        if why := reader.why_no_result(row):
-            findings.skip(row.number, why)
-        else:
-            findings.runs.append(reader.read(row))
+        runs.append(reader.read(row))
         if len(reader.faults) >= MOST_FAULTS:
             break
     if reader.faults:
         raise refusal(reader.faults)
+    return runs
 
 
 class _RowReader:
     def __init__(self, layout: Layout) -> None:
-        self.layout, self.definition = layout, layout.definition
+        self.layout, self.header, self.definition = layout, layout.header, layout.definition
         self.faults: list[RowProblem] = []
         columns = {wanted.name: index for index, wanted in layout.header.found.items()}
-        self._objectives = {o.name: columns[o.name] for o in self.definition.objectives}
         self._implied = {p.name: implied_value(p) for p in self.definition.parameters}
         self._parameters = {
             name: (columns[name], ParameterReader(parameter, layout.uses[columns[name]].numbers))
@@ -53,17 +46,9 @@ class _RowReader:
             if name in columns
         }
 
-    def why_no_result(self, row: Row) -> str | None:
-        state = self._state(row)
-        if state is not None and state not in RESULTS:
-            return f"its state is {state}, so it is no result"
-        results = {name: row.cells.get(index) for name, index in self._objectives.items()}
-        absent = [name for name, cell in results.items() if cells.is_absent(cell)]
-        failed = state == TrialState.FAILED or any(map(_means_failure, results.values()))
-        return f"it has no result for {listed(absent)}" if absent and not failed else None
-
     def read(self, row: Row) -> Run:
-        trial = Trial(state=self._state(row) or TrialState.COMPLETED, origin="", parameters={})
+        state = cells.state_of(self.header.field(row, "state")) or TrialState.COMPLETED
+        trial = Trial(state=state, origin="imported", charged=False, parameters={})
         run = Run(row.number, trial)
         for name in self.definition.by_name:
             if (value := self._parameter(row, name)) is not None:
@@ -75,15 +60,9 @@ class _RowReader:
                 self._fault(row, index, f"{shown(cell)} {error}")
         self._settle_state(row, run)
         _fit_metadata(run)
-        if self.layout.is_export:
-            run.exported_as = self._field(row, "id").strip(), self._field(row, "created_at").strip()
+        if self.header.is_export:
+            run.exported_as = self.header.field(row, "id"), self.header.field(row, "created_at")
         return run
-
-    def _field(self, row: Row, name: str) -> str:
-        return text_of(row.cells.get(self.layout.fields.get(name, -1), ""))
-
-    def _state(self, row: Row) -> TrialState | None:
-        return _STATES.get(cells.word_of(self._field(row, "state")))
 
     def _parameter(self, row: Row, name: str) -> Value | None:
         if name not in self._parameters:
@@ -98,7 +77,7 @@ class _RowReader:
         except ValueError as error:
             # An export may hold a value from before an edit, such as a choice since removed.
             value = cells.free_value(cell, reader.numbers)
-            in_bounds = cells.word_of(self._field(row, "in_bounds"))
+            in_bounds = cells.word_of(self.header.field(row, "in_bounds"))
             if in_bounds == "false" or (in_bounds and reader.parameter.scale.contains(value)):
                 return value
             self._fault(row, index, f"{shown(cell)} {error}")
@@ -116,7 +95,7 @@ class _RowReader:
 
     def _settle_state(self, row: Row, run: Run) -> None:
         trial, cause = run.trial, "no reason given"
-        for name, index in self._objectives.items():
+        for name, index in self.header.objectives.items():
             unusable = name not in trial.metrics and not cells.is_absent(row.cells.get(index))
             if unusable and trial.state != TrialState.FAILED:
                 trial.state, cause = (
@@ -134,10 +113,6 @@ class _RowReader:
         self.faults.append(RowProblem(row=row.number, message=f"in {column}, {fault}"))
 
 
-def _means_failure(cell: Cell | None) -> bool:
-    return isinstance(cell, str) and cells.word_of(cell) in FAILURES
-
-
 def _as_metadata(cell: Cell) -> Cell:
     if isinstance(cell, str):
         return unguarded(cell.strip())
@@ -145,7 +120,7 @@ def _as_metadata(cell: Cell) -> Cell:
 
 
 def _take_measurement(trial: Trial, use: Use, cell: Cell) -> None:
-    if cells.is_absent(cell) or _means_failure(cell):
+    if not cells.is_measured(cell):
         return
     number = float(use.numbers.read(cell))
     if isfinite(number):
@@ -162,7 +137,7 @@ def _take_field(trial: Trial, name: str, cell: Cell) -> None:
         trial.worker = cells.label_of(cell)
     elif name == "metadata" and (entries := _json_object(text_of(cell))) is not None:
         trial.metadata.update(entries)
-    elif name != "state" or cells.word_of(cell) not in _STATES:
+    elif name != "state" or cells.state_of(cell) is None:
         trial.metadata[name] = _as_metadata(cell)
 
 

@@ -113,7 +113,7 @@ def _read_sheet(
     if delimiter is not None:
         rows = [body.aligned(row, header, delimiter) for row in rows]
     layout = Layout(definition, header, rows, delimiter, options.decimal)
-    read_rows(layout, rows, findings)
+    findings.runs = read_rows(layout, rows)
 
     findings.columns = [
         Column(heading=use.heading, role=use.role, name=use.name) for use in layout.uses.values()
@@ -124,4 +124,6 @@ def _read_sheet(
         for name, parameter in definition.by_name.items()
         if name not in present
     ]
+    if not findings.runs and not findings.skipped:
+        findings.notes.append("There are no rows under the header.")
     return findings
