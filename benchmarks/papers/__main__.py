@@ -13,27 +13,32 @@ from tqdm import tqdm
 from benchmarks.papers.abbas import Abbas
 from benchmarks.papers.epitropakis import Epitropakis
 from benchmarks.papers.matsuki import Matsuki
-from benchmarks.papers.study import Row, Selection, Study
+from benchmarks.papers.study import Case, Row, Selection, Study
 from benchmarks.recording import RESULTS, Recording, read_rows
 
 STUDIES = {study.name: study for study in (Matsuki(), Epitropakis(), Abbas())}
 
 
-def record(study: Study, selection: Selection, path: Path) -> list[Row]:
-    """The selected rows, after measuring those that the file lacks."""
-    cases = list(study.cases(selection))
-    keys = list(cases[0])
-    recording = Recording(path, keys, study.values)
+def measure_missing(study: Study, cases: Sequence[Case], path: Path) -> None:
+    recording = Recording(path, list(cases[0]), study.values)
     missing = [case for case in cases if not recording.has(case)]
     done = len(cases) - len(missing)
     for case in tqdm(missing, study.name, total=len(cases), initial=done, disable=not missing):
         recording.add({**case, **study.measure(case)})
-    by_key = {tuple(row[key] for key in keys): row for row in read_rows(path)}
-    return [by_key[tuple(str(case[key]) for key in keys)] for case in cases]
 
 
-def parse(arguments: Sequence[str] | None) -> tuple[Study, Selection, Path]:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.papers", description=__doc__)
+def recorded_rows(cases: Sequence[Case], path: Path) -> list[Row]:
+    by_key = {tuple(row[key] for key in cases[0]): row for row in read_rows(path)}
+    wanted = (tuple(map(str, case.values())) for case in cases)
+    return [by_key[key] for key in wanted if key in by_key]
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks.papers",
+        description=__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     parser.add_argument("paper", choices=STUDIES)
     parser.add_argument("--runs", type=int, help="default: as recorded")
     parser.add_argument("--dimensions", type=int, nargs="+", help="default: as recorded")
@@ -45,8 +50,11 @@ def parse(arguments: Sequence[str] | None) -> tuple[Study, Selection, Path]:
         default=RESULTS / "papers",
         help="the folder of results to carry on from; name an empty one to measure afresh",
     )
-    given = parser.parse_args(arguments)
-    study = STUDIES[given.paper]
+    parser.add_argument("--report-only", action="store_true", help="measure nothing new")
+    return parser
+
+
+def select(study: Study, given: argparse.Namespace, parser: argparse.ArgumentParser) -> Selection:
     runs = study.recorded.runs if given.runs is None else given.runs
     dimensions = given.dimensions or study.recorded.dimensions
     if runs < 1:
@@ -57,14 +65,21 @@ def parse(arguments: Sequence[str] | None) -> tuple[Study, Selection, Path]:
     for flag, known in (("functions", list(functions)), ("columns", list(study.columns))):
         if unknown := [name for name in getattr(given, flag) if name not in known]:
             parser.error(f"--{flag} has {unknown}: choose from {known}")
-    selection = Selection(runs, dimensions, given.functions, given.columns)
-    return study, selection, given.output / f"{study.name}.csv"
+    return Selection(runs, dimensions, given.functions, given.columns)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    study, selection, path = parse(arguments)
-    rows = record(study, selection, path)
+    parser = build_parser()
+    given = parser.parse_args(arguments)
+    study = STUDIES[given.paper]
+    selection = select(study, given, parser)
+    cases, path = list(study.cases(selection)), given.output / f"{study.name}.csv"
+    if not given.report_only:
+        measure_missing(study, cases, path)
+    rows = recorded_rows(cases, path)
     print(*study.report(rows), sep="\n\n", end="\n\n")
+    if len(rows) < len(cases):
+        print(f"{len(cases) - len(rows)} of {len(cases)} measurements are not recorded.")
     if selection.runs < study.recorded.runs:
         print(f"Tolerances are not applied to fewer than {study.recorded.runs} runs.")
         return 0

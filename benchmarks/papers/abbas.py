@@ -96,7 +96,7 @@ class Abbas(Study):
                 yield Check(f"{label}, median", median(values), *bounds)
 
     def _means(self) -> dict[tuple[str, str, str], float]:
-        means = {}
+        means: dict[tuple[str, str, str], float] = {}
         for row in self.published():
             if row["statistic"] == "mean":
                 columns = (

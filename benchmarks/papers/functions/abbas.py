@@ -24,7 +24,7 @@ def different_powers(x: Floats) -> Floats:
 def levy_montalvo_2(x: Floats) -> Floats:
     waves = np.sin(3 * np.pi * x) ** 2
     last = (x[:, -1] - 1) ** 2 * (1 + np.sin(2 * np.pi * x[:, -1]) ** 2)
-    return 0.1 * (waves[:, 0] + total((x[:, :-1] - 1) ** 2 * (1 + waves[:, 1:])) + last)
+    return np.asarray(0.1 * (waves[:, 0] + total((x[:, :-1] - 1) ** 2 * (1 + waves[:, 1:])) + last))
 
 
 def zakharov(x: Floats) -> Floats:
@@ -83,7 +83,7 @@ def schwefel(x: Floats) -> Floats:
 
 def corrugated_spring(x: Floats) -> Floats:
     squared = sphere(x - 5)
-    return 0.1 * squared - np.cos(5 * np.sqrt(squared))
+    return np.asarray(0.1 * squared - np.cos(5 * np.sqrt(squared)))
 
 
 def mishra_1(x: Floats) -> Floats:

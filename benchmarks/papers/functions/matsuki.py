@@ -28,7 +28,7 @@ def easom(points: Floats) -> Floats:
 
 def levi_13(points: Floats) -> Floats:
     x, y = points[:, 0], points[:, 1]
-    return (
+    return np.asarray(
         np.sin(3 * np.pi * x) ** 2
         + (x - 1) ** 2 * (1 + np.sin(3 * np.pi * y) ** 2)
         + (y - 1) ** 2 * (1 + np.sin(2 * np.pi * y) ** 2)
@@ -37,7 +37,7 @@ def levi_13(points: Floats) -> Floats:
 
 def bukin_6(points: Floats) -> Floats:
     x, y = points[:, 0], points[:, 1]
-    return 100 * np.sqrt(abs(y - 0.01 * x * x)) + 0.01 * abs(x + 10)
+    return np.asarray(100 * np.sqrt(abs(y - 0.01 * x * x)) + 0.01 * abs(x + 10))
 
 
 def beale(points: Floats) -> Floats:
@@ -54,7 +54,7 @@ def goldstein_price(points: Floats) -> Floats:
 
 def schaffer_2(points: Floats) -> Floats:
     xx, yy = points[:, 0] ** 2, points[:, 1] ** 2
-    return 0.5 + (np.sin(xx - yy) ** 2 - 0.5) / (1 + 0.001 * (xx + yy)) ** 2
+    return np.asarray(0.5 + (np.sin(xx - yy) ** 2 - 0.5) / (1 + 0.001 * (xx + yy)) ** 2)
 
 
 def five_well(points: Floats) -> Floats:

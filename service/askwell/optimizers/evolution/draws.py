@@ -22,7 +22,7 @@ def distinct_donors(members: Ints, pools: Sequence[int], rng: np.random.Generato
     """
     # Draw each donor's rank among the indices still free, then step over those taken before it.
     free = np.array([size - 1.0 - k for k, size in enumerate(pools)])
-    donors = (rng.random((len(pools), len(members))) * free[:, None]).astype(np.int64)
+    donors: Ints = (rng.random((len(pools), len(members))) * free[:, None]).astype(np.int64)
     for k in range(len(pools) - 1, 0, -1):
         later = donors[k:]
         later += later >= donors[k - 1]

@@ -38,11 +38,11 @@ class Scorer(Stateful):
             scores.real = self._violations(results.constraints)
         unusable = np.isnan(values)
         lower, upper = self.domain.lower, self.domain.upper
-        if np.count_nonzero((points < lower) | (points > upper)):
+        if np.count_nonzero((lower <= points) & (points <= upper)) < points.size:
             points = np.clip(points, lower, upper)
-            unusable |= (abs(points - results.points) > _ROUNDING * (upper - lower)).any(axis=1)
+            unusable |= ~(abs(points - results.points) <= _ROUNDING * (upper - lower)).all(axis=1)
         if self.domain.constrained:
-            unusable |= ~(self.domain.excess(points) <= 0).all(axis=1)
+            unusable[~unusable] = (self.domain.excess(points[~unusable]) > 0).any(axis=1)
         scores[unusable] = FAILED
         return points, scores
 

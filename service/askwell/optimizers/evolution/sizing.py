@@ -10,8 +10,8 @@ _SMALLEST_DEFAULT = 6  # fewer members collapse onto one point within a few gene
 
 
 def affordable_population(budget: float) -> int:
-    """About as many members as generations: the papers' sizes assume thousands of evaluations."""
-    return max(_SMALLEST_DEFAULT, nearest(0.8 * math.sqrt(budget)))
+    """About three generations for each member: the papers' sizes assume far larger budgets."""
+    return max(_SMALLEST_DEFAULT, nearest(0.6 * math.sqrt(budget)))
 
 
 def checked_size(option: str, size: int, minimum: int) -> int:

@@ -1,6 +1,5 @@
 """Saving and loading for the parts of a search, each of which names what it must remember."""
 
-from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -17,16 +16,14 @@ class Stateful:
     """
 
     def dump(self) -> State:
-        return {name: _encode(getattr(self, name)) for name in _remembered_by(type(self))}
+        return {name: _encode(getattr(self, name)) for name in self._remembered()}
 
     def load(self, state: State) -> None:
-        for name in _remembered_by(type(self)):
+        for name in self._remembered():
             setattr(self, name, _decode(state[name], like=getattr(self, name)))
 
-
-@cache
-def _remembered_by(part: type) -> list[str]:
-    return [name for cls in part.__mro__ for name in vars(cls).get("remembered", ())]
+    def _remembered(self) -> list[str]:
+        return [name for cls in type(self).__mro__ for name in vars(cls).get("remembered", ())]
 
 
 def pack_columns(columns: dict[str, Any]) -> State:

@@ -29,7 +29,8 @@ class MultinomialTracker(Stateful):
     def update(self, chosen: Ints, credit: Floats) -> None:
         """n_k ← λ·n_k + round(100·K·W_k / ΣW), where W_k is all that operator k earned."""
         operators = len(self.counts)
-        earned = _LEAST_CREDIT + np.bincount(chosen, credit, minlength=operators)
+        earned = np.full(operators, _LEAST_CREDIT)
+        earned += np.bincount(chosen, credit, minlength=operators)
         scores = np.floor(100 * operators * shares(earned) + 0.5)
         self.counts = self.forgetting_factor * self.counts + scores
 

@@ -23,7 +23,7 @@ def scouts(best: Floats, tried: Floats, domain: Domain, rng: np.random.Generator
 
     Differences between converged members are too small to reach a new choice or a widened bound.
     """
-    found = []
+    tried, found = tried[~np.isnan(tried).any(axis=1)], []
     for column in range(domain.dimension):
         untried = _every_choice if domain.unordered[column] else _open_ends
         for value in untried(best, tried, domain, column, rng):

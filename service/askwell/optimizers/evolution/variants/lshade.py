@@ -50,7 +50,8 @@ class LShade(SuccessHistoryEvolution):
 
     def default_population(self) -> int:
         # Shrinking leaves room for more generations, so it can start larger than the others.
-        return min(self.published_population(), sizing.affordable_population(5 * self.task.budget))
+        affordable = max(8, self.task.budget // 50, sizing.affordable_population(self.task.budget))
+        return min(self.published_population(), affordable)
 
     def population_schedule(self) -> LinearReduction:
         size, minimum = self.initial_size, self.minimum_population()
