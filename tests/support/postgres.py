@@ -14,13 +14,13 @@ class Postgres:
     def __init__(self) -> None:
         # Not pytest's folder: under root, Postgres runs as another user, who must get in.
         self._folder = Path(tempfile.mkdtemp(prefix="askwell-pg-"))
-        self._server = get_server(self._folder)
+        self._server = get_server(self._folder, cleanup_mode=None)
 
     def __enter__(self) -> "Postgres":
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._server.cleanup()
+        self.crash()  # a clean stop would spend seconds syncing data that nobody wants
         shutil.rmtree(self._folder)
 
     def new_database(self) -> str:

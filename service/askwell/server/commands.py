@@ -6,7 +6,6 @@ from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from askwell.server.startup import start
 from askwell.sessions import access
 from askwell.sessions.service import Service
 from askwell.storage import schema
@@ -15,6 +14,8 @@ from askwell.storage.database import Database, Sqlite, StorageError, open_databa
 
 
 def serve(database: str, host: str, port: int, workers: int) -> None:
+    from askwell.server.startup import start  # the other commands start faster without it
+
     start(database, host, port, workers)
 
 

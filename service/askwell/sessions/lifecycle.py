@@ -12,11 +12,12 @@ from askwell.problem.definition import Definition
 from askwell.problem.fields import shown
 from askwell.sessions.algorithms import check_searchable
 from askwell.sessions.errors import ConflictError, NotFoundError
-from askwell.sessions.ledger import Ledger, reading, stored_definition, writing
+from askwell.sessions.ledger import reading, stored_definition, writing
 from askwell.sessions.service import Service
 from askwell.sessions.views import SessionView
 from askwell.storage import catalogue
-from askwell.storage.records import Session, Tally, TrialState
+from askwell.storage.log import Log
+from askwell.storage.records import Event, Session, Tally, TrialState
 
 
 def create(service: Service, definition: Definition, actor: str) -> tuple[SessionView, bool]:
@@ -35,7 +36,7 @@ def create(service: Service, definition: Definition, actor: str) -> tuple[Sessio
     try:
         with service.database.write() as connection:
             catalogue.add_session(connection, session)
-            Ledger(connection, session, actor).record("created")
+            Log(connection, session.id).add_events([Event(time=now, actor=actor, action="created")])
     except catalogue.NameTakenError:
         return rejoin(service, definition), False
     return SessionView.of(session, Tally()), True

@@ -1,0 +1,1 @@
+"""Workers optimise while servers, workers and Postgres are killed and answers are dropped."""

@@ -1,0 +1,1 @@
+"""The cost of the service itself, apart from the search."""

@@ -1,0 +1,23 @@
+import pytest
+
+from benchmarks.durability.storm import Size, weather
+from benchmarks.service import load
+
+
+@pytest.mark.parametrize("kind", ["sqlite", "postgres"])
+def test_kills_and_dropped_answers_lose_nothing(kind, request, tmp_path):
+    postgres = request.getfixturevalue("postgres") if kind == "postgres" else None
+    size = Size(workers=4, kills=5, sessions=80, budget=12, pace=0.15, lease=1)
+
+    audit, inflicted = weather(tmp_path, postgres, size)
+
+    assert audit.faults == []
+    assert audit.results > 0
+    assert (inflicted["server kills"], inflicted["worker kills"]) == (2, 3)
+
+
+def test_many_clients_are_served_while_models_are_fitted(any_server):
+    names = load.prepare(any_server.port, sessions=6)
+    timings = load.drive(any_server.port, names, clients=16, rounds=2)
+    assert len(timings.tells) == len(timings.heartbeats) == 32
+    assert not {"initial", "fallback"} & set(timings.origins)
