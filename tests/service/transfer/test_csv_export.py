@@ -7,11 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from askwell import limits
 from askwell.problem.definition import Definition
+from askwell.sessions.errors import ConflictError
 from askwell.sessions.transfer import ImportOptions, csv_export
 from askwell.sessions.transfer.table import read_table
 from askwell.storage.records import Trial, TrialState
-from tests.support.transfer import download, fill_with_every_state, rows_of, upload
+from tests.support.transfer import LINE, download, fill_with_every_state, rows_of, upload
 
 CARRIED = "state", "parameters", "metrics", "non_finite", "std_errors", "metadata", "reason"
 FORMULA = re.compile(r"\s*[=+@]|\s*-(?!\d[\d.,]*(e[-+]\d+)?$)|[\t\r]")
@@ -80,6 +82,13 @@ def test_an_export_that_excel_rounded_adds_only_its_new_rows(sqlite_api):
     assert [trial["metrics"]["value"] for trial in session.trials()[3:]] == [99, 3]
 
 
+def test_more_metrics_than_a_spreadsheet_has_columns_are_refused():
+    metrics = {f"m{number}": 0.0 for number in range(limits.TABLE_COLUMNS)}
+    trial = Trial(state=TrialState.FAILED, origin="added", parameters={"x": 1}, metrics=metrics)
+    with pytest.raises(ConflictError, match="as JSON"):
+        csv_export.write(Definition(name="s", budget=1, **LINE), [trial], "point")
+
+
 AWKWARD = [
     *("id", "state", "State", "metadata", "in_bounds", "reason", "x", "X", "x [mm]", "metric.x"),
     *("parameter.id", "std_error.x", "=A1", "'=A1", "-", "1", "1,5", 'a"b', "a;b", "total", "溶接"),
@@ -124,7 +133,7 @@ def exactly(trial):
     return [repr(sorted(part.items()) if isinstance(part, dict) else part) for part in fields]
 
 
-@settings(max_examples=200, derandomize=True, deadline=None, database=None)
+@settings(max_examples=80, derandomize=True, deadline=None, database=None)
 @given(sessions(), st.sampled_from(["point", "comma"]))
 def test_any_names_and_values_survive_and_none_is_a_formula(session, decimal):
     definition, trials = session

@@ -48,6 +48,13 @@ def test_repeated_measurements_are_counted(sqlite_api):
     assert upload(session, "x,y,value\n1,1,2\n1,1,2\n1,1,2")["imported"] == 1
 
 
+def test_a_table_is_still_known_after_a_spreadsheet_shortened_its_numbers(sqlite_api):
+    session = sqlite_api.create()
+    upload(session, f"x,y,value\n{1 / 3},{0.1 + 0.2},{1 / 7}")
+    shortened = workbook(["x", "y", "value"], [0.333333333333333, 0.3, 0.142857142857142])
+    assert upload(session, saved(shortened))["imported"] == 0
+
+
 def test_a_second_import_does_not_bring_back_what_was_retracted(sqlite_api):
     session, table = sqlite_api.create(), "x,y,value\n1,1,0\n2,2,0"
     upload(session, table)

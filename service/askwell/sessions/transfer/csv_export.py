@@ -4,9 +4,11 @@ import json
 import re
 from collections.abc import Iterable, Sequence
 
+from askwell import limits
 from askwell.problem import ranking
 from askwell.problem.definition import Definition
 from askwell.problem.fields import Value
+from askwell.sessions.errors import ConflictError
 from askwell.sessions.transfer.headings import (
     LEADING,
     TRAILING,
@@ -38,6 +40,11 @@ def write(definition: Definition, trials: Sequence[Trial], decimal: Mark) -> byt
         *(prefixed(Role.STD_ERROR, name) for name in std_errors),
         *TRAILING,
     ]
+    if len(header) > limits.TABLE_COLUMNS:
+        raise ConflictError(
+            f"the trials' metrics have so many names that a table needs {len(header):,} columns, "
+            "more than a spreadsheet has; export the session as JSON"
+        )
     lines = [_line(header, decimal)]
     for trial in trials:
         own = _own_fields(trial, definition)

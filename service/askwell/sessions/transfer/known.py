@@ -10,6 +10,8 @@ from askwell.sessions.transfer.headings import timestamp
 from askwell.sessions.transfer.report import Findings, Run
 from askwell.storage.records import Event, Trial, TrialState
 
+COMPARED_DIGITS = 12
+"""A spreadsheet keeps 15 at most, and a table that passed through one is still the same."""
 SPREADSHEET_ROUNDING = 5e-3
 """Excel saves a CSV's numbers as it shows them, which may be with three digits."""
 
@@ -83,7 +85,13 @@ class Sieve:
         ]
 
     def _key(self, trial: Trial) -> Hashable:
-        return tuple((isinstance(value, bool), value) for value in self._values(trial))
+        return tuple(map(_comparable, self._values(trial)))
+
+
+def _comparable(value: object) -> Hashable:
+    if isinstance(value, float) and not value.is_integer():
+        return float(f"{value:.{COMPARED_DIGITS}g}")
+    return (bool, value) if isinstance(value, bool) else value
 
 
 def _close(one: object, other: object) -> bool:
