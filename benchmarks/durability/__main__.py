@@ -17,7 +17,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     size = Size(
-        options.workers, options.kills, sessions=max(options.kills * options.workers // 10, 5)
+        options.workers, options.kills, sessions=max(options.kills * options.workers // 5, 5)
     )
     with (
         tempfile.TemporaryDirectory() as folder,

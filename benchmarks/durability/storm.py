@@ -25,7 +25,7 @@ class Size:
     kills: int = 100
     sessions: int = 60
     budget: int = 40
-    pace: float = 0.5
+    pace: float = 1.5
     """Mean seconds that an evaluation takes, and between two kills."""
     lease: float = 4.0
 
