@@ -28,3 +28,8 @@ def expected_improvement(mean: Floats, std: Floats, target: Floats) -> Floats:
 
 def log_probability_below(mean: Floats, std: Floats, limit: float) -> Floats:
     return np.asarray(log_ndtr((limit - mean) / std))
+
+
+def log_worth_repeating(std: Floats, noise_variance: float) -> Floats:
+    """A noisy run teaches little where the model is surer than the noise (Huang et al., 2006)."""
+    return np.asarray(np.log(1 + 1e-12 - np.sqrt(noise_variance / (noise_variance + std * std))))

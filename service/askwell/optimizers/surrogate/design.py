@@ -5,12 +5,12 @@ import numpy as np
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.surrogate.features import Features, spread_out
 
-INNER_SHARE = 0.5
+INNER_SHARE = 0.3
 """Of each range, for the first points. Extremes are where simulations fail and trends mislead."""
 
 
 def design_size(dimension: int, budget: int) -> int:
-    return max(3, min(dimension + 2, budget // 3))
+    return max(3, min(int(1.3 * dimension) + 2, budget // 3))
 
 
 def first_point(features: Features, rng: np.random.Generator) -> Floats:

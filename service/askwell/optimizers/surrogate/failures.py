@@ -1,4 +1,4 @@
-"""Where evaluations are likely to fail. It is kept apart so that no made-up value enters a model."""
+"""Where evaluations are likely to fail. Kept apart, so that no made-up value enters a model."""
 
 import numpy as np
 from scipy.special import expit, log_expit
@@ -7,7 +7,7 @@ from askwell.optimizers.domain import Bools, Floats
 from askwell.optimizers.surrogate.features import distances
 from askwell.optimizers.surrogate.kernels import Kernel, place
 
-KERNEL = Kernel(length=1.0, rough=100.0, linear=1000.0, quadratic=100.0, bowl=0.0, separable=0.0)
+KERNEL = Kernel(length=1.0, rough=100.0, linear=1000.0, quadratic=100.0, separable=0.0)
 """Large variances, as a solver's limit is sharp; mostly linear, as it is flat from close by."""
 
 LEVEL_VARIANCE = 100.0

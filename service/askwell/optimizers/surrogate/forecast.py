@@ -1,110 +1,126 @@
 """Models of everything that is measured, joined into one score for a candidate."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from askwell.optimizers.domain import Floats, Ints
-from askwell.optimizers.protocol import State
-from askwell.optimizers.surrogate.acquisition import log_expected_improvement, log_probability_below
+from askwell.optimizers.surrogate import acquisition
 from askwell.optimizers.surrogate.failures import FailureModel
 from askwell.optimizers.surrogate.history import History
-from askwell.optimizers.surrogate.hyperparameters import Hyperparameters
 from askwell.optimizers.surrogate.hypervolume import HypervolumeGain
+from askwell.optimizers.surrogate.likelihood import ModelError
+from askwell.optimizers.surrogate.memory import Memory
 from askwell.optimizers.surrogate.model import WARM_STEPS, GaussianProcess
-
-RETHINK_EVERY = 8
-"""Fits continue from the last one, and this often also start afresh, to escape a bad habit."""
+from askwell.optimizers.surrogate.warps import long_tail
 
 
-@dataclass
-class Memory:
-    """The hyperparameters of one view of the results, by metric: objectives, then constraints."""
+@dataclass(frozen=True)
+class Limit:
+    """An outcome constraint, and where its limit lies on its model's scale."""
 
-    settings: dict[str, Hyperparameters] = field(default_factory=dict)
-    fits: int = 0
-    told: int = 0
-    """How many results there were at the last fit."""
+    model: GaussianProcess
+    sign: int
+    threshold: float
 
-    def dump(self) -> State:
-        settings = {metric: learned.dump() for metric, learned in self.settings.items()}
-        return {"settings": settings, "fits": self.fits, "told": self.told}
-
-    @classmethod
-    def load(cls, state: State) -> "Memory":
-        settings = {metric: Hyperparameters.load(s) for metric, s in state["settings"].items()}
-        return cls(settings, state["fits"], state["told"])
+    def log_met(self, points: Floats) -> Floats:
+        mean, std = self.model.predict(points)
+        return acquisition.log_probability_below(self.sign * (mean - self.threshold), std, 0.0)
 
 
 class Forecast:
-    """Fitted to some rows of the history. All points here are rows of features."""
+    """Fitted to some rows of the history. All points here are rows of features.
 
-    def __init__(self, history: History, rows: Ints, centre: Floats, memory: Memory) -> None:
-        self.history, self.centre, self.memory = history, centre, memory
-        self.rows = rows[~history.failed[rows]]
-        self._stale = memory.told != history.told
-        memory.fits += self._stale
-        memory.told = history.told
+    `curiosity` multiplies the objective's uncertainty: fitted hyperparameters make it too small.
+    """
 
+    def __init__(
+        self, history: History, rows: Ints, centre: Floats, memory: Memory, curiosity: float = 1.0
+    ) -> None:
+        self.history, self.centre, self.memory, self.curiosity = history, centre, memory, curiosity
+        self._stale = memory.catch_up(history.told)
+        succeeded = rows[~history.failed[rows]]
+        feasible = rows[history.feasible[rows]]
+
+        # A metric that has not varied has no model, and no say.
         self.objectives = [
-            self._fit(f"objective {j}", self.rows, values[self.rows], history.errors[self.rows, j])
-            for j, values in enumerate(history.objectives.T)
+            self._fit(f"objective {j}", succeeded, values, history.errors[succeeded, j])
+            for j, values in enumerate(history.objectives[succeeded].T)
+            if _varies(values)
         ]
-        self.limits = [limit for j in range(history.task.constraints) if (limit := self._limit(j))]
+        constraints = range(history.task.constraints)
+        self.limits = [limit for j in constraints if (limit := self._limit(j, succeeded))]
+        self.models = self.objectives + [limit.model for limit in self.limits]
+        if not self.objectives and (len(feasible) or not self.limits):
+            raise ModelError("it takes at least two different results")
         self.failures = None
-        if len(self.rows) < len(rows):
+        if len(succeeded) < len(rows):
             self.failures = FailureModel(history.features[rows], history.failed[rows], centre)
-        self._reached = self._levels(history.features[self.rows[history.feasible[self.rows]]])
-        self._aim()
+
+        self._reached = np.empty((0, len(self.objectives)))
+        self._hypervolume: HypervolumeGain | None = None
+        self.favourite: int | None = None
+        """The feasible row at which the first objective is expected to be lowest."""
+        if len(feasible):
+            self._reach(history.features[feasible])
+            self.favourite = int(feasible[self._reached[:, 0].argmin()])
 
     def expect(self, pending: Floats) -> None:
         """Discount what the pending points are about to find out, and to achieve."""
         if not len(pending):
             return
         likely = pending[self.log_feasible(pending) > np.log(0.5)]
-        self._reached = np.concatenate([self._reached, self._levels(likely)])
-        for model in self.objectives + [limit.model for limit in self.limits]:
+        if len(likely) and self.objectives:
+            self._reach(likely)
+        for model in self.models:
             model.expect(pending)
-        self._aim()
 
     def score(self, points: Floats) -> Floats:
-        """The log of the expected gain, counting nothing for an infeasible or failed run."""
+        """The log of the expected gain, counting nothing for an infeasible or failed run.
+
+        Until something is feasible, it is the log of the chance of that alone.
+        """
         return self.log_gain(points) + self.log_feasible(points)
+
+    def worth(self, score: float) -> float:
+        """A score in the objective's own units, in which two forecasts can be compared."""
+        return score + self.objectives[0].log_unit if len(self._reached) else score
 
     def log_gain(self, points: Floats) -> Floats:
         if not len(self._reached):
             return np.zeros(len(points))
-        if self._hypervolume is None:
-            return log_expected_improvement(*self.objectives[0].predict(points), self.target)
-        means, stds = np.array([m.heights(*m.predict(points)) for m in self.objectives]).T.swapaxes(
-            0, 1
-        )
-        return self._hypervolume.log_expected(means, stds)
+        if self._hypervolume:
+            return self._hypervolume.log_expected(*self._heights(points))
+        model = self.objectives[0]
+        mean, std = model.predict(points)
+        gain = acquisition.log_expected_improvement(mean, self.curiosity * std, self._reached.min())
+        if self.history.task.noisy:
+            gain += acquisition.log_worth_repeating(std, model.noise)
+        return gain
 
     def log_feasible(self, points: Floats) -> Floats:
-        total = np.zeros(len(points))
-        for limit in self.limits:
-            total += log_probability_below(*limit.predict(points), 0.0)
+        total = sum((limit.log_met(points) for limit in self.limits), np.zeros(len(points)))
         return total if self.failures is None else total + self.failures.log_success(points)
 
-    def _levels(self, points: Floats) -> Floats:
-        """Predicted objectives, on the scale on which gains are counted."""
-        if len(self.objectives) == 1:
-            return self.objectives[0].predict(points)[0][:, None]
-        return np.array([m.heights(*m.predict(points))[0] for m in self.objectives]).T
+    def _heights(self, points: Floats) -> tuple[Floats, Floats]:
+        """Means and deviations, each (n, objectives). Hypervolume is not the same after a warp."""
+        means, stds = zip(*(m.heights(*m.predict(points)) for m in self.objectives), strict=True)
+        return np.column_stack(means), np.column_stack(stds)
 
-    def _aim(self) -> None:
-        self.target = float(self._reached[:, 0].min(initial=np.inf))
-        several = len(self.objectives) > 1 and len(self._reached)
-        self._hypervolume = HypervolumeGain(self._reached) if several else None
+    def _reach(self, points: Floats) -> None:
+        """Gains count from what is predicted at these points, so a lucky result sets no target."""
+        several = len(self.objectives) > 1
+        levels = self._heights(points)[0] if several else self.objectives[0].predict(points)[0]
+        self._reached = np.concatenate([self._reached, levels.reshape(len(points), -1)])
+        if several:
+            self._hypervolume = HypervolumeGain(self._reached)
 
-    def _limit(self, index: int) -> "Limit | None":
-        values = self.history.constraints[self.rows, index]
-        rows, values = self.rows[np.isfinite(values)], values[np.isfinite(values)]
-        if len(np.unique(values)) < 2:
+    def _limit(self, index: int, rows: Ints) -> Limit | None:
+        rows = rows[np.isfinite(self.history.constraints[rows, index])]
+        values = self.history.constraints[rows, index]
+        if not _varies(values):
             return None
-        # The warp tames a long upper tail, so a metric with a long lower one is turned over.
-        sign = 1 if np.median(values) <= values.min() / 2 + values.max() / 2 else -1
+        sign = long_tail(values)
         model = self._fit(f"constraint {index} {sign:+}", rows, sign * values, None)
         return Limit(model, sign, float(model.warp(np.zeros(1))[0]))
 
@@ -117,21 +133,11 @@ class Forecast:
             noisy=self.history.task.noisy,
             start=self.memory.settings.get(name),
             steps=WARM_STEPS if self._stale else 0,
-            rethink=self.memory.fits % RETHINK_EVERY == 0,
+            rethink=self.memory.time_to_rethink,
         )
         self.memory.settings[name] = model.settings
         return model
 
 
-@dataclass(frozen=True)
-class Limit:
-    """An outcome constraint, and where its limit lies on its model's scale."""
-
-    model: GaussianProcess
-    sign: int
-    threshold: float
-
-    def predict(self, points: Floats) -> tuple[Floats, Floats]:
-        """How far beyond the limit: mean and standard deviation."""
-        mean, std = self.model.predict(points)
-        return self.sign * (mean - self.threshold), std
+def _varies(values: Floats) -> bool:
+    return bool((values != values[:1]).any())

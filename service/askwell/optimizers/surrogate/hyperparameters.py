@@ -26,27 +26,32 @@ class Prior(NamedTuple):
 # All but the power are logarithms. Lengths are in units of the data's root-mean-square distance
 # from the centre, and variances in units of the warped values' mean square.
 PRIORS = {
-    "length": Prior(0.0, 1.0, -4, 2.5, 0.4),
+    "length": Prior(-0.4, 1.0, -4, 2.5, 0.4),
     "rough": Prior(-1.0, 3.0, -20, 6),
     "linear": Prior(-1.0, 3.0, -12, 8),
     "quadratic": Prior(-1.5, 3.0, -16, 8),
-    "bowl": Prior(0.0, 1.0, -3, 1.0),
     "separable": Prior(-1.0, 3.0, -20, 8),
-    "noise": Prior(-14.0, 4.0, -26, 1, 2.0),
-    "misfit": Prior(-7.0, 3.0, -24, -2.5, 2.0),
+    "nugget": Prior(-20.0, 4.0, -28, 1, 2.0),
+    "noise": Prior(-4.0, 3.0, -24, 4),
     "power": Prior(0.8, 0.6, -1, 2.5, 0.15),
     "offset": Prior(-1.0, 1.5, -9, 4),
 }
-NOISY_PRIORS = {**PRIORS, "noise": Prior(-4.0, 3.0, -22, 4)}
+"""The nugget is a variance after the warp. The noise is one before it, in noisy sessions only."""
 
-KERNEL, NOISE, MISFIT, WARP = slice(0, 6), 6, 7, slice(8, 10)
+NOISY_PRIORS = {
+    **PRIORS,
+    "nugget": Prior(-6.0, 3.0, -22, 4),
+    "length": Prior(0.0, 0.7, -2, 2.5, 0.4),
+}
+
+KERNEL, NUGGET, NOISE, WARP = slice(0, 5), 5, 6, slice(7, 9)
 """Where things are in `Hyperparameters.scalars`."""
 
-AXIS_SPREAD = 2.0
+AXIS_SPREAD = 1.4
 """Prior standard deviation of the log of each axis's squared scale, around their mean."""
 
-ALIGNMENT = 1.0
-"""How strongly the frame is held to the user's axes: the weight of -log det(correlations)."""
+FIRST_TILT_COST, LASTING_TILT_COST, TILT_PER_AXIS = 10.0, 1.0, 0.1
+"""The price of turning the frame away from the user's axes: see `frame_penalty`."""
 
 MOST_ROTATED_AXES = 24
 """With more, a few hundred results cannot determine a rotation, and the frame only scales."""
@@ -55,6 +60,23 @@ MOST_ROTATED_AXES = 24
 def priors(noisy: bool) -> Floats:
     """One row for each field of `Prior`, one column for each scalar."""
     return np.array(list((NOISY_PRIORS if noisy else PRIORS).values())).T
+
+
+def frame_penalty(frame: Floats) -> tuple[float, Floats]:
+    """The negative log prior of a frame, and its gradient.
+
+    The tilt, -log det of the frame's correlation matrix, is dear at first and cheap later. So
+    chance patterns in few results do not turn the frame, and a real valley turns it all the way.
+    """
+    scales = (frame * frame).sum(1)
+    logs = np.log(scales)
+    uneven = (logs - logs.sum() / len(logs)) / AXIS_SPREAD
+    tilt, knee = logs.sum() - 2 * np.log(frame.diagonal()).sum(), TILT_PER_AXIS * len(logs)
+    cost = LASTING_TILT_COST * tilt + FIRST_TILT_COST * knee * np.log1p(tilt / knee)
+    price = LASTING_TILT_COST + FIRST_TILT_COST / (1 + tilt / knee)
+    gradient = (2 * (uneven / AXIS_SPREAD + price) / scales)[:, None] * frame
+    gradient -= np.diag(2 * price / frame.diagonal())
+    return float(0.5 * uneven @ uneven + cost), gradient
 
 
 @dataclass(frozen=True)

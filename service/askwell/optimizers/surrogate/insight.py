@@ -6,6 +6,7 @@ from askwell.optimizers.domain import Domain, Floats, Ints
 from askwell.optimizers.surrogate.features import Features, spread_out
 from askwell.optimizers.surrogate.likelihood import ModelError
 from askwell.optimizers.surrogate.model import GaussianProcess
+from askwell.optimizers.surrogate.warps import long_tail
 
 __all__ = ["MetricModel", "ModelError"]
 
@@ -39,8 +40,7 @@ class MetricModel:
         encoded = self._features(points[rows[first]])
         used = _representatives(encoded, means)
         self._rows = rows[first[used]]
-        # The warp tames a long upper tail, so a metric with a long lower one is turned over.
-        self._sign = 1 if np.median(means) <= means.min() / 2 + means.max() / 2 else -1
+        self._sign = long_tail(means)
         data = encoded[used], self._sign * means[used], encoded[used].mean(0)
         with np.errstate(all="ignore"):
             rough = GaussianProcess(*data, errors=errors[used], noisy=noisy)

@@ -36,16 +36,22 @@ class Kernel:
     linear: float
     quadratic: float
     """Any Hessian."""
-    bowl: float
-    """A Hessian that is round in the frame, relative to `quadratic`."""
     separable: float
     """A Hessian without interactions between the user's parameters."""
+
+    def slope(self, axes: int) -> float:
+        """The variance of the gradient at the centre, to which curvature adds.
+
+        The centre is often the best result. A fit that was free to choose curvature without slope
+        would take it for the minimum, and the search would stall there.
+        """
+        return self.linear + self.quadratic + self.separable / axes
 
     def between(self, a: Placed, b: Placed) -> Floats:
         return Gram(self, a, b).matrix
 
     def variance(self, a: Placed) -> Floats:
-        trend = (self.linear + self.quadratic * (1 + self.bowl) * a.norms) * a.norms
+        trend = (self.slope(a.z.shape[1]) + self.quadratic * a.norms) * a.norms
         return np.asarray(self.rough + trend + self.separable * (a.squares * a.squares).sum(1))
 
 
@@ -61,9 +67,10 @@ class Gram:
         decay = kernel.rough * np.exp(-r)
         self.falloff = (1 + r) * decay
         self.matern = self.falloff + r2 * decay / 3
-        self.matrix: Floats = (kernel.linear + kernel.quadratic * self.dots) * self.dots
+        self.matrix: Floats = (
+            kernel.slope(a.z.shape[1]) + kernel.quadratic * self.dots
+        ) * self.dots
         self.matrix += self.matern
-        self.matrix += (kernel.quadratic * kernel.bowl * a.norms)[:, None] * b.norms
         self.matrix += (kernel.separable * a.squares) @ b.squares.T
 
     def pull_back(self, weights: Floats) -> tuple[Floats, Floats, Floats]:
@@ -71,20 +78,19 @@ class Gram:
 
         By the log of each of the kernel's fields, by z, and by the log of each column of squares.
         """
-        kernel, (z, norms, squares) = self.kernel, self.points
+        kernel, (z, _, squares) = self.kernel, self.points
+        axes = z.shape[1]
         springs = weights * self.falloff
         by_matern = (springs @ z - springs.sum(1)[:, None] * z) * (10 / 3 / kernel.length**2)
-        by_linear = 2 * kernel.linear * (weights @ z)
         by_quadratic = 4 * kernel.quadratic * ((weights * self.dots) @ z)
-        by_bowl = (4 * kernel.quadratic * kernel.bowl * (weights @ norms))[:, None] * z
         by_squares = 2 * kernel.separable * ((weights @ squares) * squares).sum(0)
-        bowl = np.vdot(by_bowl, z) / 4
+        by_slope = np.vdot(weights, self.dots)
         by_fields = [
             -np.vdot(by_matern, z),
             np.vdot(weights, self.matern),
-            np.vdot(by_linear, z) / 2,
-            np.vdot(by_quadratic, z) / 4 + bowl,
-            bowl,
-            by_squares.sum() / 2,
+            by_slope * kernel.linear,
+            by_slope * kernel.quadratic + np.vdot(by_quadratic, z) / 4,
+            by_slope * kernel.separable / axes + by_squares.sum() / 2,
         ]
-        return np.array(by_fields), by_matern + by_linear + by_quadratic + by_bowl, by_squares
+        by_z = by_matern + by_quadratic + 2 * kernel.slope(axes) * (weights @ z)
+        return np.array(by_fields), by_z, by_squares

@@ -27,6 +27,9 @@ class ModelError(ArithmeticError):
     """No model can be fitted to these results. The message says why."""
 
 
+FIT_ERRORS = (ArithmeticError, np.linalg.LinAlgError)
+
+
 @dataclass(frozen=True)
 class Sample:
     offsets: Floats
@@ -66,8 +69,8 @@ class Evidence:
         self._set_noise(settings)
 
         diagonal = self.gram.matrix.ravel()[:: count + 1]
-        diagonal *= 1 + JITTER
-        diagonal += self.learned + self.told + self.misfit
+        self.unexplained = self.nugget + self.learned + self.told + JITTER * diagonal
+        diagonal += self.unexplained
         self.whiten = whitener(self.gram.matrix)
         ones = self.whiten.sum(1)
         self.precision_of_level = float(ones @ ones)
@@ -75,21 +78,23 @@ class Evidence:
         self.root = self.whiten - np.outer(ones / self.precision_of_level, ones @ self.whiten)
         residuals = self.root @ self.targets
         self.weights = residuals @ self.root
+        self.level = float(ones @ self.whiten @ self.targets) / self.precision_of_level
         self.residual = float(residuals @ residuals)
         # Told errors are absolute, so with them the overall variance is not free.
         self.variance = self.residual / (count - 1) if sample.errors is None else 1.0
 
     def _set_noise(self, settings: Hyperparameters) -> None:
-        sample = self.sample
-        # Errors in proportion to the height let the model be exact where it matters: at the bottom.
-        self.misfit_rate = float(np.exp(settings.scalars[hyper.MISFIT]))
-        self.misfit = self.misfit_rate * self.targets**2
-        self.learned = np.full(len(self.targets), np.exp(settings.scalars[hyper.NOISE]))
-        self.told = np.zeros(len(self.targets))
+        """Each result's variances: the nugget, and noise, whether learned or told."""
+        sample, count = self.sample, len(self.targets)
+        self.nugget = np.full(count, np.exp(settings.scalars[hyper.NUGGET]))
+        self.learned = self.told = np.zeros(count)
+        if sample.noisy:
+            self.learned = np.exp(settings.scalars[hyper.NOISE] + 2 * self.log_slopes)
         if sample.errors is not None:
             known = ~np.isnan(sample.errors)
-            self.told[known] = (sample.errors * np.exp(self.log_slopes))[known] ** 2
-            self.learned[known] *= 1e-6
+            self.told = np.where(known, (sample.errors * np.exp(self.log_slopes)) ** 2, 0)
+            self.learned = np.where(known, 0, self.learned)
+            self.nugget[known] *= 1e-4
 
     def loss(self) -> float:
         """The negative log likelihood of the heights above the lowest."""
@@ -110,15 +115,14 @@ class Evidence:
         by_frame = offsets.T @ (by_z - by_reach / count * z)
         by_frame += (2 * by_squares / (self.frame * self.frame).sum(1))[:, None] * self.frame
 
-        by_targets = pulls + 2 * self.misfit_rate * by_noise * self.targets
-        by_slopes = 2 * by_noise * self.told - 1
+        by_slopes = 2 * by_noise * (self.learned + self.told) - 1
         by_slopes[self._lowest] += 1
-        by_size = by_targets @ self.targets + by_slopes.sum()
+        by_size = pulls @ self.targets + by_slopes.sum()
         of_warped, of_slopes = self.warp.derivatives(self.sample.heights, self.warped)
-        by_warp = of_warped @ (by_targets - by_size / count * self.targets) / self.size
+        by_warp = of_warped @ (pulls - by_size / count * self.targets) / self.size
         by_warp += of_slopes @ by_slopes
 
-        noises = [by_noise @ self.learned, by_noise @ self.misfit]
+        noises = [by_noise @ self.nugget, by_noise @ self.learned]
         return np.concatenate([by_kernel, noises, by_warp]), by_frame / self.reach
 
     @property
@@ -161,22 +165,17 @@ class Posterior:
         by_scalars, by_frame = evidence.gradient()
 
         surprise = (settings.scalars - self.mean) / self.spread
-        frame = settings.frame
-        scales = (frame * frame).sum(1)
-        logs = np.log(scales)
-        uneven = (logs - logs.sum() / self.axes) / hyper.AXIS_SPREAD
-        tilt = logs.sum() - 2 * np.log(frame.diagonal()).sum()
-        penalty = 0.5 * (surprise @ surprise + uneven @ uneven) + hyper.ALIGNMENT * tilt
-        by_frame += (2 * (uneven / hyper.AXIS_SPREAD + hyper.ALIGNMENT) / scales)[:, None] * frame
-
-        by_factor = self.start.frame.T @ by_frame
-        stretch = frame.diagonal() / self.start.frame.diagonal()
+        penalty, by_penalty = hyper.frame_penalty(settings.frame)
+        by_factor = FRAME_STRIDE * self.start.frame.T @ (by_frame + by_penalty)
         gradient = [
             (by_scalars + surprise / self.spread) * self.stride,
-            (by_factor.diagonal() * stretch - 2 * hyper.ALIGNMENT) * FRAME_STRIDE,
-            by_factor[self.below] * FRAME_STRIDE,
+            by_factor.diagonal() * settings.frame.diagonal() / self.start.frame.diagonal(),
+            by_factor[self.below],
         ]
-        return evidence.loss() + float(penalty), np.concatenate(gradient)
+        loss = evidence.loss() + penalty + float(surprise @ surprise) / 2
+        return (
+            (loss, np.concatenate(gradient)) if np.isfinite(loss) else (UNFIT, np.zeros_like(move))
+        )
 
     def _factor(self, move: Floats) -> Floats:
         entries = FRAME_STRIDE * move[len(self.stride) :]

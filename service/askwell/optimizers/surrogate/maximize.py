@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from askwell.optimizers.domain import Floats
+from askwell.optimizers.domain import Bools, Floats
 from askwell.optimizers.surrogate.trust_region import Region
 
 Score = Callable[[Floats], Floats]
 
-CLIMB_STEPS = 12
+CLIMB_STEPS = 10
 MOST_CLIMBED_AXES = 50
 ELITE = 5
 OFFSPRING = 60
@@ -24,7 +24,7 @@ class Goal:
 
     score: Score
     """Smooth, and higher where better."""
-    allowed: Callable[[Floats], np.typing.NDArray[np.bool_]]
+    allowed: Callable[[Floats], Bools]
     """Rules out repeats, and points too near others."""
 
 
@@ -48,6 +48,7 @@ def maximize(
         summit = Climb(goal.score, region, best, score).run()
         # If the summit itself is not allowed, a point on the way there may be.
         path = best + np.array([1, 0.999, 0.9, 0.7, 0.4])[:, None] * (summit - best)
+        path[0] = region.features.domain.repair(path[:1], rng)[0]
         points, scores = _judge(goal, region, path, rng)
         if len(points) and scores.max() > score:
             return points[scores.argmax()], float(scores.max())
@@ -70,7 +71,7 @@ def _judge(
 class Climb:
     """Sequential quadratic programming in the region's own coordinates, from one start.
 
-    Slopes are central differences: one batch costs little more than one point, and serves any score.
+    Slopes are central differences: they serve any score, and a batch costs about what a point does.
     """
 
     def __init__(self, score: Score, region: Region, start: Floats, level: float) -> None:
@@ -101,10 +102,8 @@ class Climb:
             constraints={"type": "ineq", "fun": self._slack, "jac": self._slack_slopes},
             options={"maxiter": CLIMB_STEPS, "ftol": 1e-4},
         )
-        move = np.nan_to_num(found.x)
-        outside = max(1, float(np.linalg.norm(self.origin + self.stride * move)))
-        move = ((self.origin + self.stride * move) / outside - self.origin) / self.stride
-        return np.asarray(self.start + move @ self.axes)
+        summit = self.start + np.nan_to_num(found.x) @ self.axes
+        return np.asarray(self.region.draw_in(summit[None])[0])
 
     def _around(self, move: Floats) -> Floats:
         return np.asarray(self.start + (move + self.stencil) @ self.axes)

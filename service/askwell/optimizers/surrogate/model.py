@@ -1,5 +1,7 @@
 """A Gaussian process for one metric."""
 
+from functools import cached_property
+
 import numpy as np
 
 from askwell.optimizers.domain import Floats
@@ -15,8 +17,8 @@ from askwell.optimizers.surrogate.likelihood import (
 )
 from askwell.optimizers.surrogate.warps import Ruler, rounded
 
-COLD_STEPS = 30
-WARM_STEPS = 10
+COLD_STEPS = 24
+WARM_STEPS = 9
 
 
 class GaussianProcess:
@@ -49,20 +51,21 @@ class GaussianProcess:
         self.settings = _learn(sample, start, steps, rethink)
         self.kernel = self.settings.kernel
         self.evidence = Evidence(sample, self.settings)
-        self.level = float(np.mean(self.fitted - self._signal_at_data()))
         self._anchor(self.evidence.points, self.evidence.whiten, self.evidence.weights)
 
-    @property
-    def noise(self) -> Floats:
-        """The variance that the model does not try to explain at each result."""
+    @cached_property
+    def noise(self) -> float:
+        """The variance that the model does not try to explain, typical of the better results."""
         evidence = self.evidence
-        return np.asarray(evidence.variance * (evidence.learned + evidence.told + evidence.misfit))
+        better = evidence.targets <= np.median(evidence.targets)
+        return evidence.variance * float(np.median(evidence.unexplained[better]))
 
     @property
-    def fitted(self) -> Floats:
-        """The posterior mean at each result."""
-        evidence = self.evidence
-        return np.asarray(evidence.targets - self.noise / evidence.variance * evidence.weights)
+    def log_unit(self) -> float:
+        """The log of what one warped unit is worth in the metric's own, at the lowest value."""
+        return float(
+            np.log(self.evidence.size * self.evidence.warp.offset) + np.log(self.ruler.unit)
+        )
 
     def predict(self, points: Floats) -> tuple[Floats, Floats]:
         """The mean and standard deviation, without noise."""
@@ -72,14 +75,14 @@ class GaussianProcess:
         variance = self.kernel.variance(placed) - (white * white).sum(1)
         variance += (1 - white @ self._ones) ** 2 / self._precision_of_level
         std = np.sqrt(self.evidence.variance * np.maximum(variance, 1e-20))
-        return self.level + cross @ self._weights, std
+        return self.evidence.level + cross @ self._weights, std
 
     def expect(self, points: Floats) -> None:
         """Take it that results will come in at these points, just as predicted."""
         new = self._place(points)
         known = Placed(*map(np.concatenate, zip(self._known, new, strict=True)))
         cross = self.kernel.between(new, self._known) @ self._whiten.T
-        noise = np.median(self.evidence.learned + self.evidence.told)
+        noise = self.noise / self.evidence.variance
         own = self.kernel.between(new, new)
         own += np.diag(noise + 1e-10 * own.diagonal())
         corner = whitener(own - cross @ cross.T)
@@ -105,10 +108,6 @@ class GaussianProcess:
 
     def _place(self, points: Floats) -> Placed:
         return place(points - self.centre, self.evidence.frame)
-
-    def _signal_at_data(self) -> Floats:
-        points = self.evidence.points
-        return self.kernel.between(points, points) @ self.evidence.weights
 
     def _anchor(self, known: Placed, whiten: Floats, weights: Floats) -> None:
         self._known, self._whiten, self._weights = known, whiten, weights

@@ -10,8 +10,9 @@ from askwell.optimizers.domain import Floats
 from askwell.optimizers.protocol import Optimizer, Options, Results, State, Suggestions, Task
 from askwell.optimizers.surrogate import design
 from askwell.optimizers.surrogate.features import Features
-from askwell.optimizers.surrogate.forecast import Memory
 from askwell.optimizers.surrogate.history import History
+from askwell.optimizers.surrogate.likelihood import FIT_ERRORS
+from askwell.optimizers.surrogate.memory import Memory
 from askwell.optimizers.surrogate.steps import Proposal, Situation
 
 logger = logging.getLogger(__name__)
@@ -77,7 +78,7 @@ class ModelSearch(Optimizer):
         try:
             with np.errstate(all="ignore"):
                 proposal = self.propose(situation)
-        except (ArithmeticError, np.linalg.LinAlgError) as error:
+        except FIT_ERRORS as error:
             logger.warning("No model could be fitted (%s): suggesting an unexplored point", error)
             self.memories.clear()
             proposal = None

@@ -8,12 +8,14 @@ import numpy as np
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.surrogate.features import Features
 
-SHAPE = 0.5
+SHAPE = 0.8
 """How far the region follows the model's frame: 0 would be a ball, and 1 the frame itself."""
 
-REACH = 1.0
-NEIGHBOURS = 1.0
-LARGEST = 0.25
+NEIGHBOURS_PER_AXIS, SHARE_OF_GAP = 0.7, 0.85
+"""The radius is this share of the distance to that many nearest neighbours, and two more."""
+
+LARGEST, SMALLEST_IF_NOISY = 0.11, 0.05
+"""Radii, as shares of the box's diagonal. Amid noise, close points say nothing about the slope."""
 
 
 @dataclass(frozen=True)
@@ -26,12 +28,15 @@ class Region:
     """Each row is a semi-axis, in the domain's coordinates."""
 
     @classmethod
-    def whole(cls, features: Features, centre: Floats) -> "Region":
+    def wide(cls, features: Features, centre: Floats, reach: float) -> "Region":
+        """A ball, whose radius is a share of the box's diagonal."""
         width = features.width[features.fine]
-        return cls(features, centre, np.diag(width * np.sqrt(len(width))))
+        return cls(features, centre, np.diag(reach * width * np.sqrt(len(width))))
 
     @classmethod
-    def around(cls, features: Features, centre: Floats, frame: Floats, known: Floats) -> "Region":
+    def around(
+        cls, features: Features, centre: Floats, frame: Floats, known: Floats, noisy: bool
+    ) -> "Region":
         """Reaches about as far as the centre's nearest neighbours among the `known` points.
 
         So it needs no memory: runs that bring nothing crowd the centre and shrink the region, and
@@ -39,7 +44,7 @@ class Region:
         """
         fine = features.fine
         if not len(fine):
-            return cls.whole(features, centre)
+            return cls.wide(features, centre, 1)
         directions, stiffness, _ = np.linalg.svd(frame[features.fine_columns], full_matrices=False)
         stiffness = (stiffness / np.exp(np.log(stiffness).mean())) ** SHAPE
         offsets = ((known - centre) / features.width)[:, fine]
@@ -47,32 +52,37 @@ class Region:
         gaps = gaps[gaps > 0]
         radius = LARGEST * np.sqrt(len(fine))
         if len(gaps):
-            radius = min(radius, REACH * gaps[: int(NEIGHBOURS * len(fine)) + 2][-1])
+            radius = min(
+                radius, SHARE_OF_GAP * gaps[: int(NEIGHBOURS_PER_AXIS * len(fine)) + 2][-1]
+            )
+        if noisy:
+            radius = max(radius, SMALLEST_IF_NOISY * np.sqrt(len(fine)))
         return cls(features, centre, (directions * radius / stiffness).T * features.width[fine])
 
     @cached_property
     def inverse(self) -> Floats:
         return np.linalg.inv(self.axes)
 
-    @cached_property
-    def radius(self) -> float:
-        """The longest semi-axis, as a share of the box."""
-        axes = self.axes / self.features.width[self.features.fine]
-        return float(np.linalg.norm(axes, axis=1).max(initial=0))
-
     def ball(self, points: Floats) -> Floats:
         """Coordinates in which the region is the unit ball."""
         return (points - self.centre)[:, self.features.fine] @ self.inverse
+
+    def draw_in(self, points: Floats) -> Floats:
+        """Move the points that are outside straight towards the centre, onto the surface."""
+        fine, ends = self.features.fine, self.ball(points)
+        ends /= np.maximum(np.linalg.norm(ends, axis=1, keepdims=True), 1)
+        inside = points.copy()
+        inside[:, fine] = self.centre[fine] + ends @ self.axes
+        return inside
 
     def scatter(self, origins: Floats, lengths: Floats, rng: np.random.Generator) -> Floats:
         """A random move from each origin that stays in the region. Lengths are in radii."""
         fine = self.features.fine
         moves = rng.normal(size=(len(origins), len(fine)))
         moves *= lengths[:, None] / np.linalg.norm(moves, axis=1, keepdims=True).clip(1e-300)
-        ends = self.ball(origins) + moves
-        ends /= np.maximum(np.linalg.norm(ends, axis=1, keepdims=True), 1)
         points = origins.copy()
-        points[:, fine] = self.centre[fine] + ends @ self.axes
+        points[:, fine] += moves @ self.axes
+        points = self.draw_in(points)
         if self.features.domain.levels.any():
             points += self._jumps(points, rng)
         return points

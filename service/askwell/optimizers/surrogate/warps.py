@@ -18,6 +18,11 @@ def rounded(values: Floats) -> Floats:
     return np.asarray(np.ldexp(np.rint(mantissa * 2.0**KEPT_BITS), exponent - KEPT_BITS))
 
 
+def long_tail(values: Floats) -> int:
+    """1 if it points up, or else -1. Warps tame an upper tail, so a metric is multiplied by this."""
+    return 1 if np.median(values) <= values.min() / 2 + values.max() / 2 else -1
+
+
 @dataclass(frozen=True)
 class Ruler:
     """Measures values as heights above the lowest, in units of the typical height."""

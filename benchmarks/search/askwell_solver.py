@@ -1,0 +1,61 @@
+"""askwell's algorithms on a benchmark problem, through the code that a session runs.
+
+Only the database and HTTP are left out, which change no suggestion.
+"""
+
+import numpy as np
+
+from askwell.optimizers import registry
+from askwell.optimizers.protocol import Results
+from askwell.optimizers.surrogate.insight import MetricModel, ModelError
+from askwell.problem import ranking
+from askwell.problem.definition import Definition
+from askwell.problem.space import Space
+from askwell.sessions.algorithms import task_of
+from benchmarks.search.problem import Metrics, Point
+from benchmarks.search.run import Run
+
+
+class Solver:
+    def __init__(self, run: Run, algorithm: str) -> None:
+        self.definition = Definition(
+            name="benchmark", budget=run.budget, **run.problem.definition()
+        )
+        self.space = Space.of(self.definition)
+        self.optimizer = registry.create(
+            algorithm, task_of(self.definition, run.budget), {}, run.seed
+        )
+        self.pending: dict[int, Point] = {}
+        self.told: list[Point] = []
+        self.losses: list[float] = []
+
+    def ask(self) -> tuple[int, Point]:
+        asked = self.optimizer.ask(1, self.space.encode([dict(p) for p in self.pending.values()]))
+        ticket = int(asked.tickets[0])
+        (self.pending[ticket],) = self.space.decode(
+            self.space.repair(asked.points, self.optimizer.rng)
+        )
+        return ticket, self.pending[ticket]
+
+    def tell(self, ticket: int, metrics: Metrics) -> None:
+        values = dict(self.pending.pop(ticket))
+        losses = ranking.losses(self.definition, metrics)
+        excess = [ranking.excess(i, values, metrics) for i in self.definition.outcome_inequalities]
+        points = self.space.encode([values])
+        self.optimizer.tell(
+            Results(np.array([ticket]), points, np.array([losses]), np.array([excess]))
+        )
+        self.told.append(values)
+        self.losses.append(losses[0])
+
+    def recommend(self) -> Point:
+        points, losses = self.space.encode([dict(p) for p in self.told]), np.array(self.losses)
+        try:
+            return self.told[MetricModel(self.space, points, losses, noisy=True).best_among(points)]
+        except ModelError:
+            return self.told[losses.argmin()]
+
+
+def solve(run: Run, algorithm: str) -> None:
+    solver = Solver(run, algorithm)
+    run.drive(solver.ask, solver.tell, solver.recommend)
