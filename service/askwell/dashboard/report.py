@@ -28,7 +28,7 @@ def report_of(service: Service, name: str) -> str:
         rows=snapshot.trials[-MOST_ROWS:],
         now=time.time(),
         policy=policy,
-        styles=_text_of("page.css") + _text_of("session.css"),
+        styles="".join(_text_of(f"{sheet}.css") for sheet in ("page", "session", "forms")),
         plotly=plotly,
         script=script,
     )

@@ -2,7 +2,6 @@
 
 from askwell.problem.definition import Objective
 from askwell.problem.fields import Value
-from askwell.problem.parameters import Parameter
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 
@@ -28,8 +27,8 @@ def heading(name: str, unit: str | None) -> str:
     return f"{name} [{unit}]" if unit else name
 
 
-def heading_of(part: Parameter | Objective) -> str:
-    return heading(part.name, part.unit)
+def heading_of(objective: Objective) -> str:
+    return heading(shortened(objective.name, 30), objective.unit)
 
 
 def duration(seconds: float) -> str:
@@ -49,7 +48,7 @@ def age(seconds: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+    return f"{count} {noun}" + ("" if count == 1 else "s")
 
 
 def shortened(text: str, length: int) -> str:

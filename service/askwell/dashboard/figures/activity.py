@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from askwell.dashboard.figures.common import (
     ACCENT,
-    AMBER,
     GREY,
     MOST_POINTS,
     PALE_ACCENT,
@@ -23,7 +22,7 @@ from askwell.storage.records import Trial
 
 COLOURS = {
     "completed": ACCENT,
-    "infeasible": AMBER,
+    "infeasible": "#e0bd85",
     "running": PALE_ACCENT,
     "failed": RED,
     "expired": GREY,
@@ -38,11 +37,12 @@ def timeline(snapshot: Snapshot, now: float) -> Json | None:
     trials = [trial for trial in snapshot.trials if trial.started_at is not None][-MOST_POINTS:]
     if not trials:
         return None
-    # Cluster jobs often have a name each. Those that were seen last get the lanes.
-    latest_first = list(dict.fromkeys(_worker(trial) for trial in reversed(trials)))
-    names = sorted(latest_first[:MOST_LANES])
-    lanes = {name: lane for lane, name in enumerate(names)}
-    names += [f"{len(latest_first) - MOST_LANES} others"] if latest_first[MOST_LANES:] else []
+    lane_of = _lanes(trials, now)
+    # Cluster jobs often have a name each. Those that were seen last get the rows.
+    latest_first = list(dict.fromkeys(lane_of[trial.number] for trial in reversed(trials)))
+    rows = {lane: row for row, lane in enumerate(sorted(latest_first[:MOST_LANES]))}
+    names = ["" if slot else worker for worker, slot in rows]
+    names += ["others"] if latest_first[MOST_LANES:] else []
 
     traces = []
     for standing, colour in COLOURS.items():
@@ -55,7 +55,7 @@ def timeline(snapshot: Snapshot, now: float) -> Json | None:
                 "name": standing.capitalize(),
                 "base": [round(1000 * start) for start, _ in spans],
                 "x": [max(round(1000 * length), 1) for _, length in spans],
-                "y": [lanes.get(_worker(trial), MOST_LANES) for trial in own],
+                "y": [rows.get(lane_of[trial.number], MOST_LANES) for trial in own],
                 "width": 0.6,
                 "marker": {"color": colour, "opacity": 0.8, "line": {"color": colour, "width": 1}},
                 "customdata": [trial.number for trial in own],
@@ -66,7 +66,8 @@ def timeline(snapshot: Snapshot, now: float) -> Json | None:
                 "hoverinfo": "text",
             }
         )
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [label(name, 22) for name in names]}
+    named = {row: label(name, 22) for row, name in enumerate(names) if name}
+    ticks = {"tickvals": list(named), "ticktext": list(named.values())}
     return figure(
         traces,
         xaxis={"type": "date"},
@@ -75,6 +76,19 @@ def timeline(snapshot: Snapshot, now: float) -> Json | None:
         showlegend=True,
         height=130 + 28 * len(names),
     )
+
+
+def _lanes(trials: Sequence[Trial], now: float) -> dict[int, tuple[str, int]]:
+    """By trial: its worker, and a slot that none of that worker's other trials has at the time."""
+    busy_until: dict[str, list[float]] = {}
+    lanes = {}
+    for trial in sorted(trials, key=lambda trial: trial.started_at or 0):
+        start, length = _span(trial, now)
+        ends = busy_until.setdefault(_worker(trial), [])
+        slot = next((slot for slot, end in enumerate(ends) if end <= start), len(ends))
+        ends[slot : slot + 1] = [trial.finished_at or start + length]
+        lanes[trial.number] = _worker(trial), slot
+    return lanes
 
 
 def _worker(trial: Trial) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from askwell.dashboard.readings.snapshot import Snapshot
-from askwell.dashboard.wording import exact, heading_of, quantity, shortened
+from askwell.dashboard.wording import exact, heading, quantity, shortened
 from askwell.problem.fields import Value
 from askwell.problem.parameters import Parameter
 from askwell.storage.records import Trial
@@ -31,7 +31,7 @@ def label(text: str, length: int = 40) -> str:
 
 
 def titled(text: str, **axis: Any) -> Json:
-    return {"title": {"text": label(text)}, **axis}
+    return {"title": {"text": label(text, 44)}, **axis}
 
 
 def figure(traces: Sequence[Json], **layout: Any) -> Json:
@@ -66,11 +66,12 @@ def markers(snapshot: Snapshot, name: str, trials: Sequence[Trial], marker: Json
 
 def _description(snapshot: Snapshot, trial: Trial) -> str:
     definition = snapshot.definition
-    results = [(o, trial.metrics.get(o.name)) for o in definition.objectives]
-    settings = [(p, trial.parameters.get(p.name)) for p in definition.parameters[:HOVER_PARAMETERS]]
+    shown = definition.parameters[:HOVER_PARAMETERS]
+    results = [(o.name, trial.metrics.get(o.name), o.unit) for o in definition.objectives]
+    settings = [(p.name, trial.parameters.get(p.name), p.unit) for p in shown]
     lines = [
-        f"{shortened(part.name, 30)}: {quantity(value, part.unit)}"
-        for part, value in [*results, *settings]
+        f"{shortened(name, 30)}: {quantity(value, unit)}"
+        for name, value, unit in [*results, *settings]
         if value is not None
     ]
     lines += [f"breaks {text}" for text in snapshot.violations(trial)[:3]]
@@ -86,7 +87,7 @@ def position(parameter: Parameter, value: Value | None) -> Value | None:
 
 
 def parameter_axis(parameter: Parameter) -> Json:
-    title = heading_of(parameter)
+    title = heading(shortened(parameter.name, 20), parameter.unit)
     if parameter.choices is not None:
         ticks = thinned(list(enumerate(parameter.choices)), 12)
         texts = [label(exact(choice), 14) for _, choice in ticks]

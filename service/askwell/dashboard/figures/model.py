@@ -1,5 +1,6 @@
 """The model's slices, surface and accuracy."""
 
+from askwell import limits
 from askwell.dashboard.figures.common import (
     ACCENT,
     BAND,
@@ -24,17 +25,25 @@ TEALS = [[0, "#0b4f66"], [0.35, "#3f95b0"], [0.7, "#b5dae5"], [1, "#f6fbfc"]]
 PURPLES = [[0, "#fbfaff"], [0.5, "#bdb2e0"], [1, "#5b479c"]]
 
 
+def _half_interval(std: float) -> float:
+    return min(Z_95 * std, limits.MAGNITUDE)
+
+
 def slices(snapshot: Snapshot, model: ModelReading) -> list[Json]:
     """On a common scale, so that a flat slice means a parameter that matters little."""
     means = [mean for sweep in model.slices for mean in sweep.means if mean is not None]
-    extent = [min(means, default=0), max(means, default=0)]
+    low = max(min(means, default=0), -limits.MAGNITUDE)
+    high = min(max(means, default=0), limits.MAGNITUDE)
+    margin = 0.15 * (high - low) or 1
+    # As options of the automatic range: a range that the server sets would undo a zoom.
+    extent = {"minallowed": low - margin, "maxallowed": high + margin}
     return [_slice(snapshot, model, sweep, extent) for sweep in model.slices]
 
 
-def _slice(snapshot: Snapshot, model: ModelReading, sweep: Sweep, extent: list[float]) -> Json:
+def _slice(snapshot: Snapshot, model: ModelReading, sweep: Sweep, extent: Json) -> Json:
     (parameter,), (values,) = sweep.parameters, sweep.values
     x = [position(parameter, value) for value in values]
-    margins = [Z_95 * std for std in sweep.stds]
+    margins = [_half_interval(std) for std in sweep.stds]
     mean: Json = {"x": x, "y": sweep.means, "hovertemplate": "%{x}: %{y:.4g}<extra></extra>"}
     if parameter.choices is not None:
         bars = {"array": margins, "color": ACCENT, "thickness": 1.2}
@@ -51,13 +60,14 @@ def _slice(snapshot: Snapshot, model: ModelReading, sweep: Sweep, extent: list[f
             mean | {"mode": "lines", "line": {"color": ACCENT, "width": 2}},
         ]
     anchor = markers(snapshot, "", [model.anchor], STAR | {"size": 12}) | {
+        "cliponaxis": True,
         "x": [position(parameter, model.anchor.parameters.get(parameter.name))],
         "y": [model.anchor.metrics.get(model.metric)],
     }
     return figure(
         [*traces, anchor],
         xaxis=parameter_axis(parameter),
-        yaxis={"autorangeoptions": {"include": extent}},
+        yaxis={"autorangeoptions": extent},
         showlegend=False,
         uirevision=f"{model.metric} {parameter.name}",
     )
@@ -110,7 +120,7 @@ def accuracy(snapshot: Snapshot, model: ModelReading) -> Json:
     points = {
         "x": [trial.observed for trial in held_out],
         "y": [trial.mean for trial in held_out],
-        "error_y": {"array": [Z_95 * t.std for t in held_out], "color": BAND, "width": 0},
+        "error_y": {"array": [_half_interval(t.std) for t in held_out], "color": BAND, "width": 0},
         "mode": "markers",
         "marker": {"color": ACCENT, "size": 6},
         "customdata": [trial.id for trial in held_out],

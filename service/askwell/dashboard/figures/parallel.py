@@ -19,6 +19,7 @@ from askwell.storage.records import Trial, TrialState
 MOST_LINES = 400
 """In each band."""
 MOST_TICKS = 8
+MOST_UPRIGHT_TITLES = 10
 LEADING_SHARE = 0.2
 
 
@@ -38,8 +39,10 @@ def parallel_coordinates(snapshot: Snapshot, trials: Sequence[Trial]) -> Json | 
     traces = [_lines(axes, *band) for band in _bands(snapshot, trials)]
     if not any(trace["x"] for trace in traces):
         return None
+    # Many titles are set at a slant, where one long line reads better than two.
+    gap, length = ("<br>", 14) if len(axes) <= MOST_UPRIGHT_TITLES else (" ", 22)
     titles = [
-        label(axis.name, 14) + (f"<br>[{label(axis.unit, 10)}]" if axis.unit else "")
+        label(axis.name, length) + (f"{gap}[{label(axis.unit, 10)}]" if axis.unit else "")
         for axis in axes
     ]
     fixed = {"fixedrange": True, "range": [-0.35, len(axes) - 0.4], "showline": False}

@@ -62,7 +62,7 @@ def _show_form(visit: Visit, form: Form, status: int = 200, **context: Any) -> R
         status,
         typed=form,
         parameters=_rows(form, "parameter") or [{}, {}],
-        objectives=_rows(form, "objective") or [{}],
+        objectives=_objective_rows(form),
         kinds=KINDS,
         algorithms=ALGORITHMS,
         limits=limits,
@@ -78,15 +78,20 @@ def _rows(form: Form, group: str) -> list[Row]:
     return [row for row in rows if any(row[field] for field in row.keys() - MENUS)]
 
 
+def _objective_rows(form: Form) -> list[Row]:
+    """An only objective needs no name, so its goal alone counts."""
+    return _rows(form, "objective") or [{"goal": form.get("objective.goal", "minimize")}]
+
+
 def _definition(form: Form) -> dict[str, Any]:
-    goal = form.get("objective.goal", "minimize")
-    objectives = [{k: text for k, text in row.items() if text} for row in _rows(form, "objective")]
     lease_hours = read_number(form.get("lease_hours", ""), "lease")
     return {
         "name": form.get("name"),
         "budget": read_number(form.get("budget", ""), "budget"),
         "parameters": [_parameter(row) for row in _rows(form, "parameter")],
-        "objectives": objectives or [{"goal": goal}],
+        "objectives": [
+            {k: text for k, text in row.items() if text} for row in _objective_rows(form)
+        ],
         "parameter_constraints": _lines(form.get("parameter_constraints", "")),
         "outcome_constraints": _lines(form.get("outcome_constraints", "")),
         "algorithm": form.get("algorithm"),

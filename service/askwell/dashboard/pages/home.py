@@ -22,7 +22,7 @@ router = page_router()
 async def _visible_sessions(visit: Visit) -> list[SessionView]:
     """Unfinished ones first, in an order that a new result does not shuffle."""
     sessions = [s for s in await visit.run.quick(lifecycle.list_all) if visit.caller.sees(s.name)]
-    return sorted(sessions[::-1], key=lambda session: session.status == "done")
+    return sorted(sessions, key=lambda s: (s.status != "done", s.created_at), reverse=True)
 
 
 @router.get("/")

@@ -1,6 +1,5 @@
 """What the model says about one metric. Its answers are kept until the results change."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice, product
@@ -61,8 +60,7 @@ def read_model(service: Service, snapshot: Snapshot, metric: str, x: str, y: str
     shares, accuracy = _assessment(service, name, version, metric)
     axes = [parameter.name for parameter in Space.of(snapshot.definition).axes]
     ranked = sorted(axes, key=lambda axis: -shares.get(axis, 0))
-    pair = tuple(axis for axis in dict.fromkeys([x, y, *ranked]) if axis in axes)[:2]
-    surfaces = [pair] if len(pair) == 2 else []
+    surfaces = [_pair(ranked, x, y)] if len(ranked) > 1 else []
     groups = (*((axis,) for axis in ranked[:MOST_SLICES]), *surfaces)
     anchor = _anchor(service, snapshot, metric)
     sweeps = _sweeps(service, name, version, metric, anchor.number, groups)
@@ -74,6 +72,12 @@ def read_model(service: Service, snapshot: Snapshot, metric: str, x: str, y: str
         slices=[sweep for sweep in sweeps if len(sweep.parameters) == 1],
         surface=sweeps[-1] if surfaces else None,
     )
+
+
+def _pair(ranked: list[str], x: str, y: str) -> tuple[str, str]:
+    across = x if x in ranked else next(axis for axis in ranked if axis != y)
+    others = [axis for axis in ranked if axis != across]
+    return across, y if y in others else others[0]
 
 
 def _anchor(service: Service, snapshot: Snapshot, metric: str) -> Trial:
@@ -90,13 +94,13 @@ def _anchor(service: Service, snapshot: Snapshot, metric: str) -> Trial:
 
 
 @lru_cache(maxsize=64)
-def _best(service: Service, name: str, version: Hashable) -> insight.Best:
+def _best(service: Service, name: str, version: int) -> insight.Best:
     return insight.best(service, name)
 
 
 @lru_cache(maxsize=32)
 def _assessment(
-    service: Service, name: str, version: Hashable, metric: str
+    service: Service, name: str, version: int, metric: str
 ) -> tuple[dict[str, float], insight.Accuracy]:
     shares = insight.importance(service, name, metric).importance
     return shares, insight.accuracy(service, name, metric)
@@ -106,7 +110,7 @@ def _assessment(
 def _sweeps(
     service: Service,
     name: str,
-    version: Hashable,
+    version: int,
     metric: str,
     anchor: int,
     groups: tuple[tuple[str, ...], ...],

@@ -21,7 +21,7 @@ NOTABLE_SHARE = 0.02
 
 MORE_HELPS = "More budget would probably help."
 MORE_HELPS_LITTLE = "More budget would probably bring only small gains."
-MORE_IS_DOUBTFUL = "More budget is unlikely to help, unless a better region is still unexplored."
+MORE_IS_DOUBTFUL = "More budget would be a gamble on a better region not yet found."
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """A session and its trials at one moment."""
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -22,19 +22,18 @@ class Snapshot:
     session: SessionView
     definition: Definition
     trials: list[Trial]
-    results_version: Hashable
-    """Changes with the results and the definition, but not with an ask or a heartbeat."""
 
     @classmethod
     def take(cls, service: Service, name: str) -> "Snapshot":
         with reading(service, name) as ledger:
-            stored = ledger.session
-            return cls(
-                SessionView.of(stored, ledger.log.tally()),
-                ledger.definition,
-                ledger.log.trials(),
-                (stored.uid, stored.epoch, stored.told_count),
-            )
+            session = SessionView.of(ledger.session, ledger.log.tally())
+            return cls(session, ledger.definition, ledger.log.trials())
+
+    @cached_property
+    def results_version(self) -> int:
+        """Changes with the results and the definition, but not with an ask or a heartbeat."""
+        told = tuple((trial.number, trial.finished_at) for trial in self.completed)
+        return hash((self.session.uid, self.definition.model_dump_json(exclude={"budget"}), told))
 
     def having(self, *states: TrialState) -> list[Trial]:
         return [trial for trial in self.trials if trial.state in states]
@@ -68,10 +67,11 @@ class Snapshot:
         return {objective.name: objective.unit for objective in self.definition.objectives}
 
     def limits_on(self, metric: str) -> list[str]:
-        """Each constraint on a metric, without the name if it starts with it: `>= 3`."""
+        """Each constraint on a metric, without the name if it starts with it: `≥ 3`."""
         limits = self.definition.outcome_inequalities
         texts = dict.fromkeys(limit.text for limit in limits if metric in limit.names)
-        return [re.sub(rf"^{re.escape(metric)}\s*(?=[<>])", "", text) for text in texts]
+        short = (re.sub(rf"^{re.escape(metric)}\s*(?=[<>])", "", text) for text in texts)
+        return [text.replace(">=", "≥").replace("<=", "≤") for text in short]
 
     @cached_property
     def _contending(self) -> set[int]:

@@ -3,13 +3,11 @@
 import time
 from collections import Counter
 from dataclasses import dataclass
-from datetime import datetime
-from functools import lru_cache
 from statistics import median
 
 from askwell.dashboard.readings.outlook import Outlook, outlook_of
 from askwell.dashboard.readings.snapshot import Snapshot, run_time
-from askwell.dashboard.wording import DAY
+from askwell.dashboard.wording import DAY, HOUR
 from askwell.sessions.service import Service
 from askwell.sessions.views import SessionView
 from askwell.storage.records import Trial, TrialState
@@ -69,13 +67,16 @@ class Summary:
         if not self.running or not self.usual_run_time or self.session.paused:
             return None
         unspent = max(self.session.budget - self.session.spent, 0)
-        return (unspent / len(self.running) + 0.5) * self.usual_run_time
+        seconds = (unspent / len(self.running) + 0.5) * self.usual_run_time
+        return round(seconds / HOUR) * HOUR if seconds > 2 * HOUR else seconds
+
+
+_latest: dict[str, Summary] = {}
 
 
 def summary_of(service: Service, session: SessionView) -> Summary:
-    return _remembered(service, session.name, session.updated_at)
-
-
-@lru_cache(maxsize=1024)
-def _remembered(service: Service, name: str, updated_at: datetime) -> Summary:
-    return Summary.of(Snapshot.take(service, name))
+    """Reads the trials only if the session has changed since its last summary."""
+    summary = _latest.get(session.name)
+    if summary is None or summary.session != session:
+        summary = _latest[session.name] = Summary.of(Snapshot.take(service, session.name))
+    return summary

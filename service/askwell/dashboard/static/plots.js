@@ -5,7 +5,9 @@ const AXIS = {
   exponentformat: "e",
   gridcolor: "#e9edf1",
   linecolor: "#c9d1d9",
-  minorloglabels: "none",
+  minorloglabels: "complete",
+  ticklabeloverflow: "allow",
+  ticklabelstandoff: 3,
   title: { standoff: 8 },
   zeroline: false,
 };
@@ -31,8 +33,12 @@ const TOUCH = matchMedia("(pointer: coarse)").matches ? { dragmode: false } : {}
 const drawn = new WeakMap();
 const resizes = new ResizeObserver((entries) => {
   for (const { target } of entries) {
-    const { width } = target.querySelector(".main-svg").getBoundingClientRect();
-    if (target.isConnected && Math.abs(width - target.clientWidth) > 1) Plotly.Plots.resize(target);
+    if (!target.isConnected) {
+      resizes.unobserve(target);
+      Plotly.purge(target);
+    } else if (Math.abs(target.querySelector(".main-svg").clientWidth - target.clientWidth) > 1) {
+      Plotly.Plots.resize(target);
+    }
   }
 });
 let loading;
@@ -62,6 +68,7 @@ export async function drawPlots() {
 
 function draw(plot) {
   const { data, layout } = JSON.parse(plot.dataset.figure);
+  if (layout.height) plot.style.height = `${layout.height}px`;
   // While `uirevision` stays the same, Plotly keeps the zoom and the hidden traces.
   const settings = { template: structuredClone(TEMPLATE), uirevision: "kept", ...layout, ...TOUCH };
   for (const trace of data) trace.uid ??= trace.name?.replace(/\W/g, (c) => `_${c.charCodeAt(0)}`);
@@ -88,6 +95,9 @@ function listen(plot) {
   resizes.observe(plot);
   plot.on("plotly_relayout", (change) => {
     if (Object.keys(change).some((key) => key.startsWith("selections"))) draw(plot);
+  });
+  document.querySelector(`[data-clears="${plot.id}"]`)?.addEventListener("click", () => {
+    Plotly.relayout(plot, { selections: [] });
   });
   plot.on("plotly_click", ({ points: [point] }) => {
     const trials = document.querySelector("[data-trials]")?.dataset.trials;
