@@ -1,0 +1,166 @@
+"""Signing in, roles, and requests that come from other sites."""
+
+import re
+from contextlib import closing
+from urllib.parse import urljoin
+
+import httpx
+import pytest
+from playwright.sync_api import expect
+
+from askwell import dashboard
+from askwell.dashboard.visits import COOKIE
+from askwell.sessions import access
+from askwell.sessions.access import Role
+from askwell.sessions.service import Service
+from tests.support.browser import Visitor
+from tests.support.server import Server
+from tests.support.studies import Studies, fresh_name
+
+ROUTES = [
+    (method, route.path)
+    for pages in dashboard.PAGES
+    for route in pages.router.routes
+    for method in route.methods
+    if not route.path.startswith("/sign-")
+]
+FOR_WORKERS = "/ask", "/tell", "/add"
+FOR_ADMINS = "/new", "/import", "/retract", "/pause", "/resume", "/budget", "/delete"
+
+
+@pytest.fixture(scope="module")
+def guarded(tmp_path_factory):
+    with (
+        Server(tmp_path_factory.mktemp("guarded")) as server,
+        closing(Service.open(server.database)) as server.service,
+    ):
+        token(server, Role.ADMIN)
+        yield server
+
+
+@pytest.fixture
+def study(guarded):
+    study = Studies(guarded.service).create()
+    study.ask()
+    return study
+
+
+@pytest.fixture(scope="module")
+def http():
+    with httpx.Client(trust_env=False, verify=False, timeout=60) as client:
+        yield client
+
+
+def token(server, role, sessions=(), name=None):
+    return access.create_token(server.service, name or fresh_name(), role, sessions)
+
+
+def send(http, server, method, path, study, secret="", **headers):
+    address = server.url + path.format(name=study.name, number=1)
+    headers = {"Cookie": f"{COOKIE}={secret}", **(headers or {"Origin": server.url})}
+    return http.request(method, address, headers=headers)
+
+
+def test_signing_in_leads_back_and_revoking_the_token_ends_the_visit(browser, guarded, study):
+    secret = token(guarded, Role.VIEWER, name="guest")
+    with browser.new_context() as context:
+        visitor = Visitor(context.new_page(), guarded.url)
+        page = visitor.open(study.name, "/trials?state=running")
+        page.get_by_label("Token").fill("mistyped")
+        visitor.press("Sign in")
+        expect(page.get_by_role("alert")).to_contain_text("unknown or revoked")
+        page.get_by_label("Token").fill(secret)
+        visitor.press("Sign in")
+
+        assert page.url == f"{guarded.url}/sessions/{study.name}/trials?state=running"
+        expect(page.locator("form[method=post] button")).to_have_text(["Sign out"])
+        (cookie,) = context.cookies()
+        assert (cookie["httpOnly"], cookie["sameSite"]) == (True, "Lax")
+        assert secret not in page.content() + guarded.log
+
+        visitor.press("Sign out")
+        assert context.cookies() == []
+        page.get_by_label("Token").fill(secret)
+        visitor.press("Sign in")
+        access.revoke_token(guarded.service, "guest")
+        visitor.renew()
+        expect(page.get_by_role("heading")).to_have_text("Sign in")
+
+
+def test_every_route_needs_a_token(http, guarded, study):
+    for method, path in ROUTES:
+        response = send(http, guarded, method, path, study)
+        assert "sign-in" in response.headers.get("location", ""), (method, path)
+
+
+@pytest.mark.parametrize(
+    ("role", "barred"), [(Role.VIEWER, FOR_WORKERS + FOR_ADMINS), (Role.WORKER, FOR_ADMINS)]
+)
+def test_every_route_respects_the_role(http, guarded, study, role, barred):
+    secret = token(guarded, role)
+    for method, path in ROUTES:
+        assert method == "GET" or path.endswith(FOR_WORKERS + FOR_ADMINS), "give it a role here"
+        status = send(http, guarded, method, path, study, secret).status_code
+        assert status in ((403,) if path.endswith(barred) else (200, 303, 422)), (method, path)
+
+
+def test_a_token_for_one_session_reaches_no_other(http, guarded, study):
+    secret = token(guarded, Role.ADMIN, ["another"])
+    for method, path in [*ROUTES, ("GET", "/compare?session={name}")]:
+        response = send(http, guarded, method, path, study, secret)
+        if "{name}" in path:
+            assert response.status_code == 403, (method, path)
+        else:
+            assert study.name not in response.text, (method, path)
+    form = {"name": fresh_name(), "budget": 5, "parameter.name": "x", "parameter.kind": "choice"}
+    form |= {"parameter.choices": "a, b", "algorithm": "random"}
+    headers = {"Cookie": f"{COOKIE}={secret}", "Origin": guarded.url}
+    assert http.post(f"{guarded.url}/new", data=form, headers=headers).status_code == 403
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Sec-Fetch-Site": "cross-site"},
+        {"Sec-Fetch-Site": "same-site"},
+        {"Origin": "http://127.0.0.1:1"},
+        {"Origin": "null"},
+        {"Accept": "text/html"},
+    ],
+)
+def test_no_form_is_taken_from_another_site(http, guarded, study, server, studies, headers):
+    writing = [path for method, path in ROUTES if method == "POST"] + ["/sign-in", "/sign-out"]
+    secret = token(guarded, Role.ADMIN)
+    for target, session in ((guarded, study), (server, studies.create())):
+        for path in writing:
+            response = send(http, target, "POST", path, session, secret, **headers)
+            assert response.status_code == 403, path
+            assert "not sent from the dashboard" in response.text
+
+
+@pytest.mark.parametrize(
+    "wanted", ["//elsewhere.invalid", "https://elsewhere.invalid", "/\\a", "sessions/../../a"]
+)
+def test_signing_in_leads_nowhere_else(http, guarded, wanted):
+    response = http.post(
+        f"{guarded.url}/sign-in",
+        params={"next": wanted},
+        data={"token": token(guarded, Role.VIEWER)},
+        headers={"Origin": guarded.url},
+    )
+    assert response.headers["location"] == "./"
+    assert "Secure" not in response.headers["set-cookie"]
+
+
+def test_behind_a_proxy_the_cookie_is_secure_and_links_keep_the_public_address(
+    http, guarded, study
+):
+    secret, public = token(guarded, Role.ADMIN), "https://lab.invalid/askwell/"
+    headers = {"Origin": "https://lab.invalid", "Sec-Fetch-Site": "same-origin"}
+    response = http.post(f"{guarded.url}/sign-in", data={"token": secret}, headers=headers)
+    assert "Secure" in response.headers["set-cookie"]
+    for path in (path for method, path in ROUTES if method == "GET" and "report" not in path):
+        page = public + path[1:].format(name=study.name, number=1)
+        text = send(http, guarded, "GET", path, study, secret).text
+        for link in re.findall(r'(?:href|src|action)="([^"]*)"', text):
+            assert urljoin(page, link).startswith(public), (path, link)

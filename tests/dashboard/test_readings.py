@@ -1,0 +1,133 @@
+"""What the dashboard concludes from the trials."""
+
+import time
+from dataclasses import replace
+
+import pytest
+
+from askwell.dashboard.figures.value_axis import ValueAxis
+from askwell.dashboard.readings.alerts import alerts_of
+from askwell.dashboard.readings.model import read_model, recommended
+from askwell.dashboard.readings.outlook import outlook_of
+from askwell.dashboard.readings.summary import Summary
+from askwell.dashboard.wording import DAY, HOUR
+from askwell.sessions import telling
+from askwell.sessions.compute import InProcess
+
+FALLING = [100.0 - 5 * step for step in range(16)]
+STALLED = FALLING[:8] + [90.0] * 8
+TWO_OBJECTIVES = [{"name": "mass"}, {"name": "strength", "goal": "maximize"}]
+
+
+@pytest.mark.parametrize(
+    ("results", "fields", "verdict"),
+    [
+        (FALLING[:5], {}, "Too early to tell"),
+        (FALLING, {}, "Still improving"),
+        ([1e30, *FALLING], {}, "Still improving"),
+        ([10.0**-step for step in range(16)], {}, "Still improving"),
+        ([1e6 + value for value in FALLING], {}, "Still improving"),
+        (STALLED, {}, "Levelled off"),
+        ([*STALLED, 64.99], {}, "Slowing down"),
+        (FALLING, {"objectives": [{"goal": "maximize"}]}, "Levelled off"),
+        (FALLING[::-1], {"objectives": [{"goal": "maximize"}]}, "Still improving"),
+        (FALLING, {"noisy": True}, "Hard to tell"),
+        (FALLING, {"outcome_constraints": ["depth >= 3"]}, "Nothing feasible yet"),
+        (
+            [{"mass": v, "strength": v} for v in FALLING],
+            {"objectives": TWO_OBJECTIVES},
+            "Still improving",
+        ),
+        (
+            [{"mass": -v, "strength": v} for v in FALLING],
+            {"objectives": TWO_OBJECTIVES},
+            "Levelled off",
+        ),
+    ],
+)
+def test_the_outlook_follows_the_latest_results(studies, results, fields, verdict):
+    assert outlook_of(studies.create(**fields).told(results).snapshot()).verdict == verdict
+
+
+def test_a_healthy_session_has_no_alert_until_its_workers_fall_silent(studies):
+    summary = Summary.of(studies.create().told(FALLING).snapshot())
+    assert alerts_of(summary, time.time()) == []
+    (alert,) = alerts_of(summary, time.time() + 5 * HOUR)
+    assert alert.startswith("Silent for 5 h")
+
+
+def test_a_finished_session_may_be_silent(studies):
+    summary = Summary.of(studies.create(budget=2).told([1.0, 2.0]).snapshot())
+    assert alerts_of(summary, time.time() + 5 * DAY) == []
+
+
+def test_a_trial_is_overdue_by_the_usual_run_time(studies):
+    study = studies.create()
+    study.ask()
+    summary = replace(Summary.of(study.snapshot()), usual_run_time=2 * HOUR)
+    assert alerts_of(summary, time.time() + 5 * HOUR) == []
+    (alert,) = alerts_of(summary, time.time() + 7 * HOUR)
+    assert "trial 1 for 7 h" in alert
+
+
+def test_many_failures_and_the_pause_that_they_cause_are_reported(studies):
+    summary = Summary.of(studies.create().told([1.0] + ["diverged"] * 5).snapshot())
+    paused, failures = alerts_of(summary, time.time())
+    assert "diverged" in paused
+    assert "5 of 6 trials failed" in failures
+
+
+def test_the_last_day_leaves_out_older_results(studies):
+    summary = Summary.of(studies.create().told([2.0, 1.0]).snapshot())
+    now = time.time()
+    assert (summary.last_day(now).total(), summary.best_a_day_ago(now)) == (2, None)
+    assert (summary.last_day(now + DAY).total(), summary.best_a_day_ago(now + DAY)) == (0, 1.0)
+
+
+@pytest.mark.parametrize("outlier", [1e30, -1e30, 1.7e308, 900.0])
+def test_an_outlier_does_not_flatten_the_axis(outlier):
+    axis = ValueAxis.fitting([*FALLING, outlier])
+    assert not axis.holds(outlier)
+    assert all(map(axis.holds, FALLING))
+    assert 0 < axis.place(outlier) < 250
+
+
+def test_the_best_is_on_the_axis_however_far_out():
+    assert ValueAxis.fitting([*FALLING, -1e9], keep=[-1e9]).holds(-1e9)
+
+
+def test_the_scale_is_logarithmic_only_where_it_helps():
+    assert ValueAxis.fitting([10.0**-step for step in range(9)]).log
+    assert not ValueAxis.fitting(FALLING).log
+    assert not ValueAxis.fitting([*FALLING, 0.0], scale="log").log
+
+
+def test_a_noisy_session_recommends_the_reliable_setting_over_the_lucky_one(studies):
+    study = studies.create(noisy=True, parameters=[{"name": "gas", "choices": ["A", "B"]}])
+    for gas, values in {"A": [0.1, 2.0, 2.1], "B": [1.0, 1.1, 0.9]}.items():
+        for value in values:
+            addition = telling.Addition(parameters={"gas": gas}, value=value)
+            telling.add(study.service, study.name, addition, "test")
+    assert recommended(study.service, study.snapshot()).parameters == {"gas": "B"}
+
+
+def test_the_model_is_fitted_again_only_after_a_new_result(studies):
+    class Counting(InProcess):
+        fits = 0
+
+        def run(self, function, *arguments):
+            self.fits += 1
+            return super().run(function, *arguments)
+
+    study = studies.create().run_bowl(10)
+    service = replace(study.service, compute=Counting())
+
+    def fits_after_a_look():
+        read_model(service, study.snapshot(), "value", "", "")
+        return service.compute.fits
+
+    first = fits_after_a_look()
+    (trial,) = study.ask()
+    assert fits_after_a_look() == first > 0
+    study.tell(trial, 3.0)
+    assert fits_after_a_look() == 2 * first
