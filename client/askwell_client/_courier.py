@@ -4,12 +4,13 @@ import json
 import logging
 import threading
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ._errors import AccessDenied, Conflict, InvalidInput, NotFound, ServerError, Unavailable
 from ._outbox import Letter, Outbox, read_letter
-from ._routes import trial_path
+from ._routes import session_path, trial_path
 from ._wire import Json
 
 if TYPE_CHECKING:
@@ -134,13 +135,7 @@ class Courier:
 
     def _deliver(self, letter: Letter, path: Path | None, *, patient: bool) -> Json:
         try:
-            trial = self._connection.call(
-                "POST",
-                f"{trial_path(letter.session, letter.trial)}/tell",
-                letter.body(),
-                patient=patient,
-                timeout=_TELL_SECONDS,
-            )
+            trial = self._send(letter, patient)
         except _REFUSALS as error:
             if path and letter.is_hand_back:
                 self.outbox.remove(path)  # there is no result to keep
@@ -150,3 +145,25 @@ class Courier:
         if path:
             self.outbox.remove(path)
         return trial
+
+    def _send(self, letter: Letter, patient: bool) -> Json:
+        post = partial(self._connection.call, "POST", patient=patient, timeout=_TELL_SECONDS)
+        try:
+            return post(f"{trial_path(letter.session, letter.trial)}/tell", letter.body())
+        except (NotFound, Conflict) as refusal:
+            if not _lost_its_trial(letter, refusal):
+                raise
+        key = f"trial {letter.trial}, told {letter.written_at}"
+        return post(f"{session_path(letter.session)}/trials", letter.body() | {"key": key})
+
+
+def _lost_its_trial(letter: Letter, refusal: NotFound | Conflict) -> bool:
+    """After a restore from a backup, its number may be unknown, or told for another point."""
+    if not letter.point or letter.result.get("retry"):
+        return False
+    if isinstance(refusal, NotFound):
+        return True
+    stored = refusal.problem.get("trial", {}).get("parameters")
+    return bool(stored) and not any(
+        point.items() <= stored.items() for point in (letter.point, letter.body()["parameters"])
+    )

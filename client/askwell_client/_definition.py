@@ -18,6 +18,7 @@ class Float:
     step: float | None = None
     log: bool = False
     unit: str | None = None
+    default: float | None = None
     type: str = field(default="float", init=False, repr=False)
 
 
@@ -32,6 +33,7 @@ class Int:
     step: int | None = None
     log: bool = False
     unit: str | None = None
+    default: int | None = None
     type: str = field(default="int", init=False, repr=False)
 
 
@@ -44,6 +46,7 @@ class Choice:
     _: KW_ONLY
     ordered: bool = False
     unit: str | None = None
+    default: Value | None = None
     type: str = field(default="choice", init=False, repr=False)
 
 

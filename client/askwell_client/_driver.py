@@ -4,6 +4,7 @@ import contextlib
 import logging
 import math
 import time
+from collections.abc import Collection
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass
 from typing import Protocol
@@ -142,6 +143,15 @@ class Driver:
         for trial in self._unstarted:
             hand_back(trial, "the worker was stopped")
         self._progress.handed_back([e.trial for e in self._running.values()] + self._unstarted)
+
+
+def check_unedited(trial: Trial, names: Collection[str]) -> None:
+    """An evaluator that was set up for other parameters would run the wrong point."""
+    if changed := trial.parameters.keys() ^ set(names):
+        raise InvalidInput(
+            f"the session's parameters were edited ({', '.join(sorted(changed))}): adapt the "
+            "function or the templates, and start again"
+        )
 
 
 def _broken(cause: BrokenExecutor) -> AskwellError:

@@ -54,7 +54,7 @@ class Feed:
             return [trial for trial in batch if trial.state == "running"]
         self._back_off(batch.retry_after)
         if batch.status in ("done", "exhausted"):
-            self.finished = True
+            self.finished = not busy  # a running trial may yet be handed back
         elif batch.status == "paused":
             self._on_pause(batch.message or "the session is paused", busy)
         elif not busy:
@@ -76,7 +76,7 @@ class Feed:
             self._untold.add(trial.id)
 
     def _ask(self, count: int) -> Batch[Trial]:
-        """The key changes only with an answer, so a lost answer never loses a trial."""
+        """The key changes only once it has brought trials, so a lost answer never loses a trial."""
         try:
             batch = self._link.ask(count, self._key, patient=False)
         except (KeyboardInterrupt, SystemExit):
@@ -85,7 +85,8 @@ class Feed:
                 for trial in self._link.ask(count, self._key, patient=False, timeout=5):
                     hand_back(trial, "the worker was stopped while asking")
             raise
-        self._key = new_key()
+        if batch.trials:
+            self._key = new_key()
         return batch
 
     def _on_pause(self, message: str, busy: bool) -> None:

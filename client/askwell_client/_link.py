@@ -1,13 +1,14 @@
 """Asking and telling for one session: what `Session`, its loops and the solver driver share."""
 
 import uuid
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, SupportsFloat
 
 from ._claims import Claim, all_claims, find_claim
 from ._courier import Courier
-from ._errors import InvalidInput
+from ._errors import InvalidInput, Unavailable
 from ._outbox import Letter
 from ._records import Batch, SessionInfo, TrialRecord, known_fields
 from ._routes import session_path, trial_number
@@ -23,6 +24,7 @@ class Trial(TrialRecord):
 
     _link: "Link" = field(repr=False)
     _session_uid: str | None = field(repr=False)
+    _untold_point: Json = field(repr=False)
 
     def tell(
         self,
@@ -45,7 +47,7 @@ class Trial(TrialRecord):
             std_errors=std_errors,
             metadata=metadata,
         )
-        return self._link.tell(self.id, body, self._session_uid)
+        return report(self, body, patient=True)
 
 
 class Link:
@@ -55,6 +57,7 @@ class Link:
         self.name = name
         self.path = session_path(name)
         self._worker = worker
+        self._unanswered: dict[int, list[str]] = defaultdict(list)  # ask keys, by count
         # Both stay None while the server has been away since the session was opened.
         self.info: SessionInfo | None = None
         self.uid: str | None = None
@@ -92,8 +95,14 @@ class Link:
     def ask(self, count: int, key: str | None = None, **how: Any) -> Batch[Trial]:
         # Results first: the optimiser should know them, and a `wait` may be for one of them.
         self.courier.catch_up()
-        request = {"count": count, "key": key or new_key(), "worker": self._worker}
-        answer = self.post("/ask", request, **how)
+        used_key = key or self._next_key(count)
+        request = {"count": count, "key": used_key, "worker": self._worker}
+        try:
+            answer = self.post("/ask", request, **how)
+        except Unavailable:
+            if not key:  # the server may have handed out trials, which only this key can fetch
+                self._unanswered[count].append(used_key)
+            raise
         self.uid = answer.get("session_uid")
         trials = [self._claim(trial) for trial in answer["trials"]]
         return Batch(
@@ -101,13 +110,23 @@ class Link:
         )
 
     def tell(
-        self, trial_id: int, body: Json, session_uid: str | None, *, patient: bool = True
+        self,
+        trial_id: int,
+        body: Json,
+        session_uid: str | None,
+        *,
+        patient: bool = True,
+        point: Json | None = None,
     ) -> TrialRecord | None:
         if not body.keys() & {"value", "metrics", "failed"}:
             raise InvalidInput(f"trial {trial_id} has no result: give a value, metrics or failed")
         url, trial_id = self.connection.url, trial_number(trial_id)
         claim = find_claim(url, session_uid, trial_id)
-        letter = Letter(url, self.name, session_uid, trial_id, body, claim.point if claim else None)
+        if claim and point not in (None, claim.point):
+            claim = None  # a restored database has given this number to another point
+        letter = Letter(
+            url, self.name, session_uid, trial_id, body, claim.point if claim else point
+        )
         trial = self.courier.tell(letter, patient=patient)
         if claim:
             claim.release()
@@ -118,9 +137,19 @@ class Link:
         here = (self.connection.url, self.uid)
         return [c for c in all_claims() if (c.link.connection.url, c.session_uid) == here]
 
+    def _next_key(self, count: int) -> str:
+        try:
+            return self._unanswered[count].pop()
+        except IndexError:
+            return new_key()
+
     def _claim(self, answer: Json) -> Trial:
         trial = Trial(
-            **known_fields(TrialRecord, answer), _info=self.info, _link=self, _session_uid=self.uid
+            **known_fields(TrialRecord, answer),
+            _info=self.info,
+            _link=self,
+            _session_uid=self.uid,
+            _untold_point=dict(answer["parameters"]),
         )
         if trial.state == "running":
             Claim(self, trial, self.uid)
@@ -132,9 +161,12 @@ def claim_of(trial: Trial) -> Claim | None:
     return find_claim(trial._link.connection.url, trial._session_uid, trial.id)
 
 
-def report(trial: Trial, body: Json) -> TrialRecord | None:
-    """Tell without waiting for an absent server, for loops that flush again soon."""
-    return trial._link.tell(trial.id, body, trial._session_uid, patient=False)
+def report(trial: Trial, body: Json, *, patient: bool = False) -> TrialRecord | None:
+    """Unless `patient`, without waiting for an absent server: for loops that flush again soon."""
+    point = dict(trial._untold_point) or None
+    record = trial._link.tell(trial.id, body, trial._session_uid, patient=patient, point=point)
+    trial._untold_point.clear()
+    return record
 
 
 def hand_back(trial: Trial, reason: str) -> None:

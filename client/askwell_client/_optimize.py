@@ -8,7 +8,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from ._driver import Driver
+from ._driver import Driver, check_unedited
 from ._errors import InvalidInput, RetryTrial
 from ._feed import Feed
 from ._link import Link, Trial, new_key
@@ -39,7 +39,7 @@ def optimize(
             executor = ThreadPoolExecutor(parallel, thread_name_prefix="askwell")
             stack.callback(executor.shutdown, wait=False)
         shown = stack.enter_context(Progress(link, parallel, bar=progress))
-        evaluator = _FunctionEvaluator(call, executor)
+        evaluator = _FunctionEvaluator(call, names, executor)
         Driver(feed, evaluator, shown, parallel=parallel, max_trials=max_trials).run()
 
 
@@ -69,9 +69,11 @@ class _Call:
 @dataclass(frozen=True)
 class _FunctionEvaluator:
     call: _Call
+    names: list[str]
     executor: Executor | None
 
     def submit(self, trial: Trial) -> Future[Json]:
+        check_unedited(trial, self.names)
         # Dask serves equal calls from its cache, which would defeat repeats and retries.
         arguments = (dict(trial.parameters), new_key())
         if self.executor is None:

@@ -2,6 +2,7 @@
 
 import collections
 import logging
+import math
 import re
 import signal
 import threading
@@ -12,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .._driver import check_unedited
 from .._errors import AskwellError, InvalidInput
 from .._link import Trial
 from .._records import SessionInfo
@@ -20,6 +22,7 @@ from .._wire import Json, result_body
 from .command import Command
 from .metrics import MetricReader, Unreadable, lines_of, parse_number
 from .processes import STDERR_LOG, STDOUT_LOG, Stopped, TimedOut, run_process
+from .templates import Placeholder
 from .workspace import TRIAL_FILE, Workspace
 
 log = logging.getLogger(__package__)
@@ -69,6 +72,7 @@ class Solver:
         self._threads = ThreadPoolExecutor(settings.parallel, thread_name_prefix="askwell solver")
 
     def submit(self, trial: Trial) -> Future[Json]:
+        check_unedited(trial, [parameter["name"] for parameter in self._info.parameters])
         return self._threads.submit(self._evaluate, trial)
 
     def stop(self) -> None:
@@ -99,7 +103,7 @@ class Solver:
         except TimedOut:
             limit = duration(self._settings.timeout or 0)
             result = self._failure(folder, f"the solver was ended after its time-out of {limit}")
-        except (OSError, KeyError) as error:  # KeyError: the parameters were edited meanwhile
+        except OSError as error:
             raise AskwellError(f"cannot start trial {trial.id}: {error}") from error
         if self._stop.wait(_SIGNAL_LAG_SECONDS):
             raise Stopped
@@ -137,12 +141,12 @@ class Solver:
         return {"failed": reason}
 
     def _as_written(self, trial: Trial) -> Json | None:
-        """The continuous parameters that a format rounded: the solver ran with those digits."""
+        """The parameters that a format rounded: the solver ran with those digits."""
         rounded = {}
         for parameter in self._info.parameters:
             name = parameter["name"]
             uses = [p for p in self._placeholders if p.name == name]
-            if not uses or parameter["type"] != "float" or parameter.get("step"):
+            if not uses or parameter["type"] == "choice":
                 continue
             value = trial.parameters[name]
             written, *others = {parse_number(use.render(value).strip()) for use in uses}
@@ -158,7 +162,7 @@ class Solver:
             for value in _telling_values(parameter):
                 for placeholder in self._placeholders:
                     if placeholder.name == parameter["name"]:
-                        placeholder.render(value)
+                        _check_digits(placeholder, parameter, value)
                 self._command.render(Path(), sample | {parameter["name"]: value})
         used = {placeholder.name for placeholder in self._placeholders}
         unused = [p["name"] for p in self._info.parameters if p["name"] not in used]
@@ -183,6 +187,24 @@ def _telling_values(parameter: Json) -> list[Any]:
         step = kind(parameter.get("step") or 1)
         return [low, high, kind(round(min(low + step, high), 12))]
     return [low, high, low + (high - low) * 0.5**0.5]  # a value that uses every digit
+
+
+def _check_digits(placeholder: Placeholder, parameter: Json, value: Any) -> None:
+    """Refuse a format that would have the solver run a value that the session does not allow."""
+    text = placeholder.render(value).strip()
+    written = parse_number(text)
+    if written is None or isinstance(value, str | bool):
+        return
+    if parameter.get("choices"):
+        suits = written == value
+    elif parameter.get("step") and value != parameter["high"]:  # which need not be a step
+        suits = math.isclose(written, value, abs_tol=1e-6 * parameter["step"])
+    else:
+        low, high = parameter["low"], parameter["high"]
+        sliver = 1e-3 * (value if parameter.get("log") else high - low)
+        suits = low - sliver <= written <= high + sliver
+    if not suits:
+        raise InvalidInput(f"{placeholder} would write {value!r} as {text}: give it more digits")
 
 
 def _output(folder: Path) -> Iterator[str]:

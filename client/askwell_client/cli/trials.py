@@ -196,7 +196,8 @@ def flush(arguments: Arguments) -> Exit:
 
 def _wait_for_trials(link: Link, arguments: Arguments) -> Batch[Trial]:
     feed = Feed(link, key=arguments.key)
-    while not (feed.poll(arguments.count) or feed.finished):
+    # A key of the user's own returns its trials whatever has become of them.
+    while not (feed.poll(arguments.count) or feed.finished or (arguments.key and feed.answer)):
         time.sleep(feed.delay)
     assert feed.answer is not None
     return feed.answer
