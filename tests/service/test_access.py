@@ -88,12 +88,12 @@ def test_a_token_is_made_and_revoked_by_command_and_is_stored_and_logged_nowhere
         assert token not in stored + guarded.log + listing
 
 
-def test_a_new_environment_token_replaces_the_old_and_revoking_all_keeps_the_door_shut(database):
+def test_a_new_environment_token_replaces_the_old_for_good(database):
     with closing(Service.open(database)) as service:
         for secret in (ADMIN, ADMIN, ADMIN + "-2"):
             access.adopt_admin_token(service, secret)
         assert access.identify(service, ADMIN + "-2").role == Role.ADMIN
-        access.revoke_token(service, "environment")
+        access.adopt_admin_token(service, ADMIN)  # revoked, so now none is left
         for secret in (None, ADMIN, ADMIN + "-2"):
             with pytest.raises(UnauthenticatedError):
                 access.identify(service, secret)

@@ -174,3 +174,35 @@ def test_every_algorithm_lives_through_a_whole_session(sqlite_api, algorithm):
     assert all(t["parameters"]["x"] + t["parameters"]["y"] <= 0 for t in constrained)
     assert session.best()["feasible"]
     assert "optimizer restarted" not in [event["action"] for event in session.events()]
+
+
+def test_a_running_trial_reports_the_objectives_that_it_started_with(api):
+    session = api.create(objectives={"name": "distortion"})
+    by_value, by_name, informed = session.take(3)
+    session.edit(objectives={"name": "cost"})
+
+    assert session.tell(by_value, value=0.4)["metrics"] == {"distortion": 0.4}
+    assert session.tell(by_name, metrics={"distortion": 0.5})["state"] == "completed"
+    assert session.tell(informed, metrics={"cost": 9}) == session.best()
+    assert session.tell(session.next(), value=8)["metrics"] == {"cost": 8}
+
+
+def test_an_edit_cannot_change_what_earlier_results_mean(api):
+    speed = {**PLANE[0], "unit": "mm/s"}
+    session = api.create(parameters=[speed, PLANE[1]])
+    session.run(1)
+
+    assert "'y' is missing" in session.edit(parameters=[speed], expect=422)["detail"]
+    converted = {**speed, "low": -0.3, "high": 0.3, "unit": "m/min"}
+    assert "mm/s" in session.edit(parameters=[converted, PLANE[1]], expect=422)["detail"]
+
+    session.edit(parameters=[speed, {"name": "y", "low": 0, "high": 0}])
+    session.edit(parameters=[speed])
+    assert list(session.next()["parameters"]) == ["x"]
+
+
+def test_a_correction_forgets_what_the_retracted_tell_said_was_run(api):
+    session = api.create()
+    trial = session.next()
+    session.retract(session.tell(trial, value=1, parameters={"x": 0.9}))
+    assert session.tell(trial, value=2)["parameters"] == trial["parameters"]

@@ -116,3 +116,16 @@ def test_writes_go_ahead_during_a_fit_and_the_ask_heeds_them(database):
             service, name, lambda: telling.tell(service, name, 1, Report(value=1), "test")
         )
         assert late.status == "done"
+
+
+def test_a_lease_that_ran_out_in_an_outage_gives_its_worker_time_to_be_heard(tmp_path):
+    with closing(Service.open(str(tmp_path / "askwell.db"))) as service:
+        name = start(service, budget=1, lease_seconds=600)
+        asking.ask(service, name, asking.Ask(), "test")
+        with service.database.write() as connection:
+            connection.execute(sa.update(tables.trials).values(lease_expires_at=1.0))
+
+        assert asking.ask(service, name, asking.Ask(), "test").status == "wait"
+        assert history.trial(service, name, 1).state == "expired"
+        service.database.available_since -= 61
+        assert asking.ask(service, name, asking.Ask(), "test").trials[0].retry_of == 1

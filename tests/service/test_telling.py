@@ -22,7 +22,9 @@ def test_a_repeated_tell_is_accepted_and_a_different_one_refused(api):
     assert session.trials() == [first]
 
 
-@pytest.mark.parametrize("value", ["NaN", '"nan"', "-Infinity", "1e999", '"-Inf"', "9" * 400])
+@pytest.mark.parametrize(
+    "value", ["NaN", "-nan", "Inf", '"nan"', "-Infinity", "1e999", '"-Inf"', "9" * 400]
+)
 def test_a_value_that_is_not_finite_fails_the_trial(api, value):
     session = api.create()
     good, bad = session.take(2)
@@ -163,3 +165,12 @@ def test_an_unknown_trial_is_404(api, number):
     session = api.create()
     session.next()
     assert "1 to 1" in session.tell({"id": number}, value=1, expect=404)["detail"]
+
+
+def test_numbers_are_read_as_bc_and_fortran_print_them(sqlite_api):
+    session = sqlite_api.create()
+    session.next()
+    body = b'{"value": -.42, "metrics": {"a": 1., "b": +2.E3}, "metadata": {"nan \\" .5": 7}}'
+    told = session.call("POST", "/trials/1/tell", body)
+    assert told["metrics"] == {"value": -0.42, "a": 1, "b": 2000}
+    assert told["metadata"] == {'nan " .5': 7}

@@ -135,8 +135,12 @@ class Definition(Input):
         return [part for text in self.outcome_constraints for part in expressions.parse(text)]
 
     @cached_property
+    def objective_names(self) -> list[str]:
+        return [objective.name for objective in self.objectives]
+
+    @cached_property
     def metric_names(self) -> list[str]:
         """The metrics that the search needs: the objectives, then those that are limited."""
         limited = {name for part in self.outcome_inequalities for name in part.names}
-        names = [objective.name for objective in self.objectives]
+        names = self.objective_names
         return names + sorted(limited - self.by_name.keys() - set(names))

@@ -46,8 +46,15 @@ TOKEN = re.compile(
     r"|(?P<space>\s+)"
     r"|(?P<stray>[^-+*/(),<>=!])"
 )
-ROUNDING = 1e-12
+ROUNDING = 1e-14
 """Sides this close, relatively, are equal: 0.1 + 0.2 <= 0.3 holds."""
+
+
+@dataclass(frozen=True)
+class Side:
+    formula: Formula
+    terms: list[Formula]
+    """What it adds up. Their size sets that of the rounding, even if the sum is near 0."""
 
 
 @dataclass(frozen=True)
@@ -56,17 +63,18 @@ class Inequality:
 
     text: str
     names: frozenset[str]
-    smaller: Formula
-    larger: Formula
+    smaller: Side
+    larger: Side
     strict: bool
 
-    def excess(self, numbers: Numbers, slack: float = ROUNDING) -> Floats:
+    def excess(self, numbers: Numbers, forgiving: bool = True) -> Floats:
         """At most 0 where it holds; NaN where a side is undefined."""
         with np.errstate(all="ignore"):
-            smaller, larger = self.smaller(numbers), self.larger(numbers)
-            size = np.maximum(np.abs(smaller), np.abs(larger))
-            allowance = -(ROUNDING * size + 1e-300) if self.strict else slack * size
-            excess = smaller - larger - allowance
+            excess = self.smaller.formula(numbers) - self.larger.formula(numbers)
+            if forgiving or self.strict:
+                terms = self.smaller.terms + self.larger.terms
+                rounding = ROUNDING * sum(np.abs(term(numbers)) for term in terms)
+                excess = excess + rounding + 1e-300 if self.strict else excess - rounding
         return np.where(np.isfinite(excess), excess, np.nan)
 
 
@@ -97,7 +105,10 @@ class _Parser:
             raise ValueError("it is not an inequality; compare two sides with <= or >=")
         if not self.names:
             raise ValueError("it names no parameter or metric")
-        sides = [self._formula(side, 0) for side in (tree.left, *tree.comparators)]
+        sides = [
+            Side(self._formula(side, 0), self._terms(side))
+            for side in (tree.left, *tree.comparators)
+        ]
         found = []
         for operator, (left, right) in zip(tree.ops, pairwise(sides), strict=True):
             if not isinstance(operator, ast.Lt | ast.LtE | ast.Gt | ast.GtE):
@@ -127,6 +138,11 @@ class _Parser:
             return f" {name}("
         self.names.append(name)
         return f" _{len(self.names) - 1} "
+
+    def _terms(self, node: ast.expr) -> list[Formula]:
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+            return self._terms(node.left) + self._terms(node.right)
+        return [self._formula(node, 0)]
 
     def _formula(self, node: ast.AST, depth: int) -> Formula:
         if depth > limits.EXPRESSION_DEPTH:

@@ -58,9 +58,7 @@ class Input(BaseModel):
     def _is_absent(cls, name: str, value: Any) -> bool:
         """MATLAB writes [] for an empty field, and other languages null."""
         field = cls.model_fields[name]
-        if value == [] and not str(field.annotation).startswith("list["):
-            return True
-        return value is None and not field.is_required()
+        return (value is None or value == []) and not field.is_required()
 
 
 def _as_list(value: Any) -> Any:

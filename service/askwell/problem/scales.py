@@ -42,10 +42,6 @@ class Scale(ABC):
     def contains(self, value: Value) -> bool:
         """Whether a value is within the bounds, on a step or not."""
 
-    def offers(self, value: Value) -> bool:
-        """Whether a value could be suggested."""
-        return self.contains(value)
-
     def unrounded(self, units: Floats) -> Floats:
         """Like `numbers`, but with a slope between the steps."""
         return self.numbers(units)
@@ -143,9 +139,6 @@ class Stepped(Discrete):
 
     def contains(self, value: Value) -> bool:
         return is_number(value) and self.low <= float(value) <= self.high
-
-    def offers(self, value: Value) -> bool:
-        return self.contains(value) and self.values(np.array([self.unit(value)]))[0] == value
 
 
 class Listed(Discrete):

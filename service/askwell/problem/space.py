@@ -9,7 +9,7 @@ from math import prod
 import numpy as np
 
 from askwell.problem.definition import Definition
-from askwell.problem.expressions import ROUNDING, Inequality
+from askwell.problem.expressions import Inequality
 from askwell.problem.fields import Values
 from askwell.problem.parameters import Parameter
 from askwell.problem.region import Region
@@ -46,7 +46,7 @@ class Space:
         self._involved = [p for p in parameters if p.name in named]
         # Steps may meet a limit exactly in decimal. Continuous values need no such allowance.
         continuous = {p.name for p in parameters if not p.scale.levels}
-        self._slacks = [0 if i.names & continuous else ROUNDING for i in inequalities]
+        self._forgiving = [not i.names & continuous for i in inequalities]
 
     @staticmethod
     def of(definition: Definition) -> "Space":
@@ -118,7 +118,7 @@ class Space:
         }
         excess = np.empty((len(points), len(self.inequalities)))
         for column, inequality in enumerate(self.inequalities):
-            excess[:, column] = inequality.excess(numbers, self._slacks[column])
+            excess[:, column] = inequality.excess(numbers, self._forgiving[column])
         return excess
 
     @cached_property

@@ -28,6 +28,7 @@ def create_token(database: str, name: str, role: str, sessions: list[str]) -> No
 
 
 def list_tokens(database: str) -> None:
+    _existing(database).close()
     with closing(Service.open(database)) as service:
         tokens = access.list_tokens(service)
     for token in tokens:
@@ -40,6 +41,7 @@ def list_tokens(database: str) -> None:
 
 
 def revoke_token(database: str, name: str) -> None:
+    _existing(database).close()
     with closing(Service.open(database)) as service:
         access.revoke_token(service, name)
     print(f"Revoked {name!r}")

@@ -1,7 +1,10 @@
 """What each of the server's processes sets up first. Nothing here may import numpy."""
 
 import logging
+import multiprocessing
 import os
+import threading
+from multiprocessing.process import BaseProcess
 
 BLAS_SETTINGS = (
     "OPENBLAS_NUM_THREADS",
@@ -20,3 +23,11 @@ def prepare() -> None:
         datefmt="%Y-%m-%d %H:%M:%S",
     )
     logging.getLogger("askwell").setLevel(logging.INFO)
+    if parent := multiprocessing.parent_process():
+        threading.Thread(target=_leave_with, args=[parent], daemon=True).start()
+
+
+def _leave_with(parent: BaseProcess) -> None:
+    """A killed server must leave no process that holds its port or its memory."""
+    parent.join()
+    os._exit(1)

@@ -1,6 +1,7 @@
 """Tokens, and who may do what."""
 
 import hashlib
+import logging
 import secrets
 import time
 from collections.abc import Sequence
@@ -22,6 +23,8 @@ from askwell.storage.records import Token
 ENVIRONMENT_TOKEN = "environment"
 SHORTEST_TOKEN = 16
 TOKEN_LOCK = -1  # sessions lock their own ids, which start at 1
+
+logger = logging.getLogger(__name__)
 
 
 class Role(StrEnum):
@@ -107,9 +110,14 @@ def adopt_admin_token(service: Service, secret: str) -> None:
             "spaces; make one with 'openssl rand -hex 24'"
         )
     with service.database.exclusive(TOKEN_LOCK), service.database.write() as connection:
-        if catalogue.find_token(connection, _digest(secret)) is None:
-            catalogue.revoke_tokens(connection, ENVIRONMENT_TOKEN, time.time())
+        known = catalogue.find_token(connection, _digest(secret))
+        if known is not None and known.revoked_at is None:
+            return
+        catalogue.revoke_tokens(connection, ENVIRONMENT_TOKEN, time.time())
+        if known is None:
             catalogue.add_token(connection, _token(ENVIRONMENT_TOKEN, secret, Role.ADMIN, ()))
+        else:
+            logger.warning("ASKWELL_ADMIN_TOKEN was revoked, and stays so; set it to a new value")
 
 
 def revoke_token(service: Service, name: str) -> None:

@@ -19,7 +19,7 @@ from askwell.sessions.ledger import Ledger, reading, writing
 from askwell.sessions.proposing import TRIED, Fresh, propose, turn_of
 from askwell.sessions.service import Service
 from askwell.sessions.suggesting import Turn
-from askwell.sessions.views import TrialView, is_done
+from askwell.sessions.views import TrialView
 from askwell.storage.records import Session, Trial, TrialState
 
 Status = Literal["ok", "wait", "done", "exhausted", "paused"]
@@ -27,6 +27,7 @@ Status = Literal["ok", "wait", "done", "exhausted", "paused"]
 MOST_PLANS = 10
 WAIT_SECONDS = 1, 60
 PAUSED_SECONDS = 30
+GRACE_SECONDS = 60  # twice the longest time between the SDK's heartbeats
 
 
 class Ask(Input):
@@ -59,7 +60,7 @@ def ask(service: Service, name: str, request: Ask, actor: str) -> Answer:
     with service.database.exclusive(lock):
         for _ in range(MOST_PLANS):
             with reading(service, name) as ledger:
-                plan = _plan(ledger, request)
+                plan = _plan(ledger, request, service.database.available_since)
             if isinstance(plan, Answer):
                 return plan
             fresh = propose(service, plan.session, plan.turn)
@@ -69,26 +70,37 @@ def ask(service: Service, name: str, request: Ask, actor: str) -> Answer:
     raise BusyError("the session kept changing during this ask; ask again")
 
 
-def _plan(ledger: Ledger, request: Ask) -> Plan | Answer:
+def _plan(ledger: Ledger, request: Ask, available_since: float) -> Plan | Answer:
     if request.key and (earlier := ledger.log.trials_of_ask(request.key)):
         return _answer(ledger, "ok", earlier)
-    definition, tally = ledger.definition, ledger.log.tally()
-    if is_done(definition, tally):
-        return _answer(ledger, "done", message=f"the budget of {definition.budget} is spent")
+    open_trials, room = ledger.log.open_trials(), ledger.room()
+    running = [trial for trial in open_trials if trial.state == TrialState.RUNNING]
+    unspent = room + len(running)
+    if unspent <= 0:
+        return _answer(ledger, "done", message=f"the budget of {ledger.definition.budget} is spent")
     if ledger.session.pause_reason is not None:
         return _answer(ledger, "paused", message=_paused(ledger), retry_after=PAUSED_SECONDS)
 
-    open_trials = ledger.log.open_trials()
-    running = [trial for trial in open_trials if trial.state == TrialState.RUNNING]
-    room = definition.budget - tally.spent
-    if room <= 0:
-        message = f"the rest of the budget is out with {len(running)} running trial(s)"
-        return _answer(ledger, "wait", message=message, retry_after=_patience(ledger, running))
-    count = min(request.count, room)
-    waiting = _waiting(ledger, open_trials)[:count]
-    pending = [trial.parameters for trial in running + waiting]
-    turn = turn_of(ledger, pending, unspent=room + len(running), count=count - len(waiting))
-    return Plan(ledger.session, waiting, turn)
+    unheard = [trial for trial in open_trials if _cut_off(ledger, trial, available_since)]
+    out = running + unheard
+    count = min(request.count, unspent - len(out))
+    if count <= 0:
+        message = f"the rest of the budget is out with {len(out)} running trial(s)"
+        return _answer(ledger, "wait", message=message, retry_after=_patience(ledger, out))
+    waiting = _waiting(ledger, [trial for trial in open_trials if trial not in unheard])[:count]
+    pending = [trial.parameters for trial in out + waiting]
+    return Plan(ledger.session, waiting, turn_of(ledger, pending, unspent, count - len(waiting)))
+
+
+def _cut_off(ledger: Ledger, trial: Trial, available_since: float) -> bool:
+    """Whether its lease ran out while the server was away, and its worker may yet be heard."""
+    grace = min(ledger.definition.lease_seconds or 0, GRACE_SECONDS)
+    return (
+        trial.state == TrialState.EXPIRED
+        and trial.lease_expires_at is not None
+        and trial.lease_expires_at < available_since
+        and ledger.now < available_since + grace
+    )
 
 
 def _waiting(ledger: Ledger, open_trials: Sequence[Trial]) -> list[Trial]:
@@ -122,7 +134,7 @@ def _still_holds(ledger: Ledger, plan: Plan, fresh: Fresh) -> bool:
     return (
         (now.id, now.epoch, now.ask_count) == (then.id, then.epoch, then.ask_count)
         and now.pause_reason is None
-        and ledger.log.tally().spent + count <= ledger.definition.budget
+        and count <= ledger.room()
         and all(ledger.trial(trial.number) == trial for trial in plan.waiting)
         and not ledger.log.keys_in(keys, TRIED)
     )
@@ -132,7 +144,9 @@ def _hand_out(ledger: Ledger, request: Ask, plan: Plan, fresh: Fresh) -> Answer:
     queued = [trial for trial in plan.waiting if trial.state == TrialState.QUEUED]
     new = [_retry(ledger, t) for t in plan.waiting if t.state == TrialState.EXPIRED] + fresh.trials
     if not queued and not new:
-        return _answer(ledger, "exhausted", message="every valid point has been tried")
+        return _answer(
+            ledger, "exhausted", message="no valid point is left that has not been handed out"
+        )
     for trial in queued + new:
         trial.state, trial.started_at = TrialState.RUNNING, ledger.now
         trial.worker, trial.ask_key = request.worker, request.key or None

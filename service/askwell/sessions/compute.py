@@ -38,7 +38,7 @@ class InProcess:
 
 class WorkerPool:
     def __init__(self, prepare: Callable[[], None]) -> None:
-        """`prepare` runs first in each worker."""
+        """`prepare` runs first in each worker, and should see that it ends with the server."""
         self._prepare = prepare
         self._lock = threading.Lock()
         self._executor: ProcessPoolExecutor | None = None
@@ -92,12 +92,4 @@ def _start_worker(prepare: Callable[[], None]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C the server finishes its asks first
     if hasattr(os, "nice"):
         os.nice(5)
-    threading.Thread(target=_leave_with_server, daemon=True).start()
     prepare()
-
-
-def _leave_with_server() -> None:
-    server = multiprocessing.parent_process()
-    assert server is not None
-    server.join()
-    os._exit(0)

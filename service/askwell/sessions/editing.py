@@ -80,6 +80,8 @@ def _redefine(ledger: Ledger, new: Definition, reason: str | None) -> None:
     }
     if not changes:
         return
+    if ledger.session.trial_count:
+        _check_results_keep_their_meaning(old, new)
     ledger.session.definition = json.dumps(after)
     ledger.record("edited", reason=reason, **changes)
     if changes.keys() - UNSEEN_BY_OPTIMIZER:
@@ -98,6 +100,28 @@ def _redefine(ledger: Ledger, new: Definition, reason: str | None) -> None:
                 trial.state, trial.reason = TrialState.RETRACTED, f"after an edit, {fault}"
                 ledger.record("retracted", trial.number, trial.reason)
             ledger.save(trial)
+
+
+def _check_results_keep_their_meaning(old: Definition, new: Definition) -> None:
+    for name, was in old.by_name.items():
+        now = new.by_name.get(name)
+        if now is None:
+            if was.scale.levels != 1:
+                raise InvalidError(
+                    f"parameters: {name!r} is missing, and the list replaces the stored one. Send "
+                    "every parameter; to stop varying one, give it a single value"
+                )
+        # A new unit alone mends a label. With new bounds too, the numbers were converted.
+        elif (
+            was.unit
+            and now.unit
+            and was.unit != now.unit
+            and (was.low, was.high) != (now.low, now.high)
+        ):
+            raise InvalidError(
+                f"parameters: the trials hold {name!r} in {was.unit}, and nothing converts them to "
+                f"{now.unit}. Keep the unit, or import converted results into a new session"
+            )
 
 
 def unfit(definition: Definition, values: Values) -> str | None:

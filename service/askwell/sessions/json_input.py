@@ -2,6 +2,8 @@
 
 import json
 import re
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from askwell import limits
@@ -9,14 +11,18 @@ from askwell.problem.fields import listed, repeated
 from askwell.sessions.errors import InvalidError, MalformedError
 
 HALF_CHARACTER = re.compile("[\ud800-\udfff]")
+STRING_OR_BARE_NUMBER = re.compile(
+    r'"(?:[^"\\]|\\.?)*+"?'
+    r"|(?<![\w.+-])([-+]?(?:(?:\d++\.?+\d*+|\.\d++)(?:e[-+]?\d++)?|nan|infinity|inf))(?![\w.])",
+    re.ASCII | re.IGNORECASE | re.DOTALL,
+)
 
 
 def parse_json(data: bytes, nesting: int = limits.NESTING) -> Any:
-    """Accepts UTF-8, -16 and -32, a byte-order mark, and bare NaN and Infinity."""
+    """Accepts UTF-8, -16 and -32, a byte-order mark, and numbers as programs print them."""
     too_deep = InvalidError(f"the JSON nests deeper than {nesting} levels; flatten it")
     try:
-        # Strictness would refuse the raw tabs and line ends of a log that a script pasted in.
-        document = json.loads(data, object_pairs_hook=_object, strict=False)
+        document = _load(data.decode(json.detect_encoding(data), "surrogatepass"))
     except RecursionError:
         raise too_deep from None
     except UnicodeDecodeError as error:
@@ -38,6 +44,22 @@ def parse_json(data: bytes, nesting: int = limits.NESTING) -> Any:
         return {cleaned(key, depth): cleaned(item, depth + 1) for key, item in value.items()}
 
     return cleaned(document, 0)
+
+
+def _load(text: str) -> Any:
+    # Strictness would refuse the raw tabs and line ends of a log that a script pasted in.
+    load = partial(json.loads, object_pairs_hook=_object, strict=False)
+    try:
+        return load(text)
+    except json.JSONDecodeError as error:
+        with suppress(json.JSONDecodeError):  # C prints nan, MATLAB Inf, bc .42 and Fortran 1.
+            return load(STRING_OR_BARE_NUMBER.sub(_respelt, text))
+        raise error
+
+
+def _respelt(token: re.Match[str]) -> str:
+    number = token[1]
+    return token[0] if number is None or number.isdigit() else json.dumps(float(number))
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

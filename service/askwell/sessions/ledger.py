@@ -70,6 +70,10 @@ class Ledger:
     def definition(self) -> Definition:
         return stored_definition(self.session.definition)
 
+    def room(self) -> int:
+        """What is left of the budget. Late results can make it negative."""
+        return self.definition.budget - self.session.trial_count + self.log.count_unspent()
+
     def trial(self, number: int) -> Trial:
         count = self.session.trial_count
         trial = self.log.trial(number) if 1 <= number <= count else None

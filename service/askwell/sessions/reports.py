@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf, isfinite
 from typing import Annotated, Any, Self
@@ -107,14 +108,13 @@ class Outcome:
     std_errors: dict[str, float]
 
 
-def outcome_of(report: Report, definition: Definition) -> Outcome:
-    told = _measurements(report, definition)
+def outcome_of(report: Report, objectives: Sequence[str]) -> Outcome:
+    told = _measurements(report, objectives)
     metrics = {name: v for name, v in told.items() if v is not None and isfinite(v)}
     # MATLAB writes NaN as null.
     non_finite = {k: "nan" if v is None else str(v) for k, v in told.items() if k not in metrics}
-    std_errors = _std_errors(report, definition, told)
+    std_errors = _std_errors(report, objectives, told)
 
-    objectives = [objective.name for objective in definition.objectives]
     missing = [name for name in objectives if told.get(name) is None]
     if report.failed or (report.failed is not None and (missing or report.retry)):
         state = TrialState.EXPIRED if report.retry else TrialState.FAILED
@@ -135,10 +135,9 @@ def outcome_of(report: Report, definition: Definition) -> Outcome:
     return Outcome(TrialState.COMPLETED, None, metrics, non_finite, std_errors)
 
 
-def _measurements(report: Report, definition: Definition) -> dict[str, float | None]:
+def _measurements(report: Report, names: Sequence[str]) -> dict[str, float | None]:
     if report.value is None:
         return report.metrics
-    names = [objective.name for objective in definition.objectives]
     if len(names) > 1:
         raise InvalidError(f"value: there are several objectives; send metrics for {listed(names)}")
     also = report.metrics.get(names[0], report.value)
@@ -148,11 +147,11 @@ def _measurements(report: Report, definition: Definition) -> dict[str, float | N
 
 
 def _std_errors(
-    report: Report, definition: Definition, told: dict[str, float | None]
+    report: Report, objectives: Sequence[str], told: dict[str, float | None]
 ) -> dict[str, float]:
     errors = {}
     for name, error in report.std_errors.items():
-        metric = definition.objectives[0].name if name == "value" and name not in told else name
+        metric = objectives[0] if name == "value" and name not in told else name
         if told and metric not in told:
             raise InvalidError(f"std_errors: no metric {name!r} was told; {suggestion(name, told)}")
         if error is not None and isfinite(error):

@@ -1,6 +1,7 @@
 """What happens to a trial after it was asked for. Each is one short write: no optimiser runs."""
 
 import json
+from contextlib import suppress
 from typing import Annotated
 
 from pydantic import ConfigDict, Field
@@ -40,8 +41,10 @@ def tell(service: Service, name: str, number: int, report: Report, actor: str) -
     with writing(service, name, actor) as ledger:
         _check_session(ledger, report)
         trial = ledger.trial(number)
-        outcome = outcome_of(report, ledger.definition)
-        as_run = read_point(ledger.definition, report.parameters, trial.parameters)
+        outcome = outcome_of(report, _objectives_meant(ledger, trial, report))
+        retracted = trial.state == TrialState.RETRACTED  # with what it said was run
+        base = (retracted and trial.suggested) or trial.parameters
+        as_run = read_point(ledger.definition, report.parameters, base)
         if _is_news(ledger, trial, outcome, report, as_run):
             _apply(ledger, trial, outcome, report, as_run)
         return TrialView.of(trial, ledger.definition)
@@ -53,6 +56,18 @@ def _check_session(ledger: Ledger, report: Report) -> None:
             f"this result belongs to an earlier session named {ledger.session.name!r}, which was "
             "deleted. If it suits this one, add it as a new trial with its parameters"
         )
+
+
+def _objectives_meant(ledger: Ledger, trial: Trial, report: Report) -> list[str]:
+    """A worker that started before the objectives were edited reports those that it knows."""
+    today = ledger.definition.objective_names
+    unedited = trial.started_at is None or trial.ticket_epoch == ledger.session.epoch
+    if unedited or report.metrics.keys() >= set(today):
+        return today
+    for edit in ledger.log.edits_since(trial.started_at or 0):
+        with suppress(LookupError, TypeError):  # most edits leave the objectives alone
+            return [str(objective["name"]) for objective in edit.details["objectives"]["from"]]
+    return today
 
 
 def _is_news(
@@ -130,7 +145,7 @@ def _can_revive(ledger: Ledger, trial: Trial) -> bool:
         trial.state == TrialState.EXPIRED
         and trial.lease_expires_at is not None
         and (trial.awaits_retry or trial.attempt == MOST_ATTEMPTS)
-        and ledger.log.tally().spent < ledger.definition.budget
+        and ledger.room() > 0
     )
 
 
@@ -165,7 +180,7 @@ def add(service: Service, name: str, request: Addition, actor: str) -> TrialView
         values = read_point(definition, request.parameters, {})
         trial = Trial(state=TrialState.QUEUED, origin="queued", parameters=values, add_key=key)
         if request.has_result:
-            outcome = outcome_of(request, definition)
+            outcome = outcome_of(request, definition.objective_names)
             if outcome.state == TrialState.EXPIRED:
                 raise InvalidError("retry: to have this point run, send it without a result")
             _copy_result(trial, outcome, request)

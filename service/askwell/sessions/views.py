@@ -47,10 +47,11 @@ class SessionView(BaseModel):
     def of(cls, session: Session, tally: Tally) -> "SessionView":
         definition = stored_definition(session.definition)
         paused = session.pause_reason is not None
+        done = tally.spent - tally.counts[TrialState.RUNNING] >= definition.budget
         return cls(
             **{name: getattr(definition, name) for name in Definition.model_fields},
             uid=session.uid,
-            status="done" if is_done(definition, tally) else "paused" if paused else "active",
+            status="done" if done else "paused" if paused else "active",
             spent=tally.spent,
             counts=tally.counts,
             paused=paused,
@@ -58,10 +59,6 @@ class SessionView(BaseModel):
             created_at=moment(session.created_at),
             updated_at=moment(session.updated_at),
         )
-
-
-def is_done(definition: Definition, tally: Tally) -> bool:
-    return tally.spent - tally.counts[TrialState.RUNNING] >= definition.budget
 
 
 class TrialView(BaseModel):

@@ -2,6 +2,7 @@
 
 import sqlite3
 import threading
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -42,30 +43,44 @@ def open_database(location: str) -> "Database":
 
 
 class Database(ABC):
-    engine: sa.Engine
+    def __init__(self, engine: sa.Engine) -> None:
+        self.engine = engine
+        self.available_since = time.time()
+        """When this process started, or last failed to use the database."""
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
         """One consistent snapshot. It holds up no writer."""
-        with _outages_named(), self.engine.connect() as connection:
+        with self._outages_named(), self.engine.connect() as connection:
             self._begin_read(connection)
             yield connection
 
     @contextmanager
     def write(self) -> Iterator[sa.Connection]:
         """All or nothing, and on disk when the block ends."""
-        with _outages_named(), self._writer() as connection:
+        with self._outages_named(), self._writer() as connection:
             yield connection
             connection.commit()
 
     @contextmanager
     def exclusive(self, number: int) -> Iterator[None]:
         """Take turns across processes, blocking no transaction. A dead holder frees the lock."""
-        with _outages_named(), self._lock(number):
+        with self._outages_named(), self._lock(number):
             yield
 
     def close(self) -> None:
         self.engine.dispose()
+
+    @contextmanager
+    def _outages_named(self) -> Iterator[None]:
+        try:
+            yield
+        except (exc.IntegrityError, exc.ProgrammingError, exc.DataError):
+            raise
+        except (exc.DBAPIError, exc.TimeoutError) as error:
+            self.available_since = time.time()
+            cause = str(getattr(error, "orig", "every connection is busy")).partition("\n")[0]
+            raise StorageUnavailableError(cause) from error
 
     @abstractmethod
     def _begin_read(self, connection: sa.Connection) -> None: ...
@@ -85,8 +100,8 @@ class Sqlite(Database):
         if not self.path.parent.is_dir():
             raise StorageError(f"the folder {self.path.parent} does not exist; create it first")
         url = sa.URL.create("sqlite", database=str(self.path))
-        self.engine = sa.create_engine(
-            url, connect_args={"timeout": 30}, hide_parameters=True, **POOL
+        super().__init__(
+            sa.create_engine(url, connect_args={"timeout": 30}, hide_parameters=True, **POOL)
         )
         sa.event.listen(self.engine, "connect", self._configure)
         # SQLite makes waiting writers sleep and poll; this lock hands over at once.
@@ -102,7 +117,7 @@ class Sqlite(Database):
             connection.execute(f"PRAGMA {setting}")
 
     def use_write_ahead_log(self) -> None:
-        with _outages_named(), self.engine.connect() as connection:
+        with self._outages_named(), self.engine.connect() as connection:
             connection.exec_driver_sql("PRAGMA journal_mode = WAL")
 
     def _begin_read(self, connection: sa.Connection) -> None:
@@ -132,12 +147,14 @@ class Postgres(Database):
         self.url = url.set(drivername="postgresql")
         # Without these, a host that vanishes holds requests for as long as TCP cares to.
         patience = {"connect_timeout": "5", "keepalives_idle": "30", "tcp_user_timeout": "30000"}
-        self.engine = sa.create_engine(
-            url.set(drivername="postgresql+psycopg", query={**patience, **url.query}),
-            isolation_level="READ COMMITTED",
-            pool_pre_ping=True,
-            hide_parameters=True,
-            **POOL,
+        super().__init__(
+            sa.create_engine(
+                url.set(drivername="postgresql+psycopg", query={**patience, **url.query}),
+                isolation_level="READ COMMITTED",
+                pool_pre_ping=True,
+                hide_parameters=True,
+                **POOL,
+            )
         )
 
     def __str__(self) -> str:
@@ -159,16 +176,3 @@ class Postgres(Database):
             with suppress(exc.DBAPIError):  # a lost connection has let go already
                 connection.rollback()
             connection.close()
-
-
-@contextmanager
-def _outages_named() -> Iterator[None]:
-    try:
-        yield
-    except (exc.IntegrityError, exc.ProgrammingError, exc.DataError):
-        raise
-    except exc.DBAPIError as error:
-        cause = str(error.orig).partition("\n")[0]
-        raise StorageUnavailableError(cause) from error
-    except exc.TimeoutError as error:
-        raise StorageUnavailableError("every connection is busy") from error

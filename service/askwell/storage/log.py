@@ -9,7 +9,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from askwell.storage.records import Event, Search, Tally, Trial, TrialState
+from askwell.storage.records import SPENDING, Event, Search, Tally, Trial, TrialState
 from askwell.storage.tables import events, generations, searches, trials
 
 
@@ -42,6 +42,11 @@ _TALLY = (
     sa.select(trials.c.state, trials.c.charged, sa.func.count())
     .where(_mine(trials))
     .group_by(trials.c.state, trials.c.charged)
+)
+_COUNT = sa.select(sa.func.count()).where(_mine(trials))
+_UNSPENT = sa.union_all(
+    _COUNT.where(trials.c.state.in_(sorted(set(TrialState) - SPENDING))),
+    _COUNT.where(trials.c.state.in_(sorted(SPENDING)), trials.c.charged == sa.false()),
 )
 _KEY_STATES = sa.union_all(_key_states(trials.c.point_key), _key_states(trials.c.suggested_key))
 _SAVE_TRIAL = trials.update().where(_mine(trials), trials.c.number == sa.bindparam("trial"))
@@ -95,6 +100,10 @@ class Log:
             tally.add(*group)
         return tally
 
+    def count_unspent(self) -> int:
+        """The trials that cost no budget, which are few even in a long session."""
+        return sum(self._run(_UNSPENT).scalars())
+
     def add_trials(self, new: Sequence[Trial]) -> None:
         self._insert(_ADD_TRIAL, [vars(trial) for trial in new])
 
@@ -112,6 +121,10 @@ class Log:
 
     def events(self, after: int = 0, limit: int | None = None) -> list[Event]:
         return [Event(**row._asdict()) for row in self._page(events, after, limit)]
+
+    def edits_since(self, time: float) -> list[Event]:
+        query = _select(events).where(events.c.action == "edited", events.c.time >= time)
+        return [Event(**row._asdict()) for row in self._run(query.order_by(events.c.number))]
 
     def add_events(self, new: Sequence[Event]) -> None:
         self._append(events, [vars(event) for event in new])

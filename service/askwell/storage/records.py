@@ -14,6 +14,10 @@ class TrialState(StrEnum):
     RETRACTED = "retracted"
 
 
+SPENDING = frozenset({TrialState.RUNNING, TrialState.COMPLETED, TrialState.FAILED})
+"""The states in which a charged trial counts against the budget."""
+
+
 @dataclass(kw_only=True)
 class Session:
     id: int = 0
@@ -112,5 +116,5 @@ class Tally:
 
     def add(self, state: TrialState, charged: bool, count: int) -> None:
         self.counts[state] += count
-        if charged and state in (TrialState.RUNNING, TrialState.COMPLETED, TrialState.FAILED):
+        if charged and state in SPENDING:
             self.spent += count
