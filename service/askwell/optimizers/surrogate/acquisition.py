@@ -26,8 +26,8 @@ def expected_improvement(mean: Floats, std: Floats, target: Floats) -> Floats:
     return np.asarray(std * (u * ndtr(u) + np.exp(-0.5 * u * u - LOG_ROOT_TWO_PI)))
 
 
-def log_probability_below(mean: Floats, std: Floats, limit: float) -> Floats:
-    return np.asarray(log_ndtr((limit - mean) / std))
+def log_probability_negative(mean: Floats, std: Floats) -> Floats:
+    return np.asarray(log_ndtr(-mean / std))
 
 
 def log_worth_repeating(std: Floats, noise_variance: float) -> Floats:

@@ -11,11 +11,11 @@ from askwell.optimizers.surrogate.search import MOST_PENDING, ModelSearch
 from askwell.optimizers.surrogate.steps import Proposal, Situation, global_step, local_step
 from askwell.optimizers.surrogate.strategy import Strategy
 
-GLOBAL_GAP = 0.01
+GLOBAL_GAP = 0.008
 """Per axis. Finer detail is for local steps."""
 
-GLOBAL_CURIOSITY = 1.5
-FIRST_REACH, REACH_AFTER_MISS = 0.2, 1.1
+GLOBAL_CURIOSITY = 1.2
+FIRST_REACH, REACH_AFTER_MISS = 0.12, 1.07
 """Global steps start near the best result, and look farther with each that finds nothing."""
 
 FRONT_GAP = 1e-4

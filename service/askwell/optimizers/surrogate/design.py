@@ -4,18 +4,33 @@ import numpy as np
 
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.surrogate.features import Features, spread_out
+from askwell.optimizers.surrogate.steps import Situation
 
+POINTS_PER_AXIS = 1.4
 INNER_SHARE = 0.3
 """Of each range, for the first points. Extremes are where simulations fail and trends mislead."""
 
+LONE_SUCCESS_REACH = 0.15
+"""If just one run has worked, a second is likeliest to work close to it."""
 
-def design_size(dimension: int, budget: int) -> int:
-    return max(3, min(int(1.3 * dimension) + 2, budget // 3))
 
-
-def first_point(features: Features, rng: np.random.Generator) -> Floats:
-    """The centre: users set their ranges around what they believe works."""
-    return features.domain.repair((features.lower + features.width / 2)[None], rng)
+def opening_point(situation: Situation, asked: int) -> Floats | None:
+    """The next point of the initial design, or None once a model can take over."""
+    history, features, rng = situation.history, situation.features, situation.rng
+    domain, taken = features.domain, situation.taken
+    if not len(taken):
+        # Users set their ranges around what they believe works.
+        return np.asarray(domain.repair((features.lower + features.width / 2)[None], rng)[0])
+    size = max(3, min(int(POINTS_PER_AXIS * domain.dimension) + 2, history.task.budget // 3))
+    warm = len(taken) - asked >= max(4, size // 2)
+    designing = len(taken) < size and not warm
+    successes, failures = history.points[~history.failed], np.count_nonzero(history.failed)
+    if not designing and len(successes) >= 2 and (warm or len(history) >= size // 2):
+        return None
+    point = fill(features, taken, 1, rng, inner=designing and failures <= len(successes))
+    if len(successes) == 1 and failures >= 3 and len(taken) % 2:
+        point = domain.repair(successes + LONE_SUCCESS_REACH * (point - successes), rng)
+    return np.asarray(point[0])
 
 
 def fill(

@@ -13,6 +13,12 @@ KERNEL = Kernel(length=1.0, rough=100.0, linear=1000.0, quadratic=100.0, separab
 LEVEL_VARIANCE = 100.0
 NEWTON_STEPS = 15
 
+ACCIDENTS = 0.15
+"""The chance that a failure is not the point's fault. Without it, one could block the way."""
+
+HOLE = 0.7
+"""The reach of a failure, relative to the distance from the nearest success."""
+
 
 class FailureModel:
     """Kernel logistic regression, with a hole around each failure that it would smooth over."""
@@ -34,7 +40,8 @@ class FailureModel:
 
     def log_success(self, points: Floats) -> Floats:
         cross = KERNEL.between(place(points - self.centre, self.frame), self.known)
-        to_failure = distances(points, self.failures).min(1) + 1e-12
-        to_success = distances(points, self.successes).min(1)
-        hole = -np.log1p((0.5 * to_success / to_failure) ** 4)
-        return np.asarray(log_expit((cross + LEVEL_VARIANCE) @ self.weights) + hole)
+        regional = log_expit((cross + LEVEL_VARIANCE) @ self.weights)
+        to_success = distances(points, self.successes).min(1, keepdims=True)
+        holes = -np.log1p((HOLE * to_success / (distances(points, self.failures) + 1e-12)) ** 4)
+        accidental = np.log(ACCIDENTS) + np.maximum(holes, np.log(ACCIDENTS)).sum(1)
+        return np.asarray(np.logaddexp(regional + holes.min(1), accidental))

@@ -32,7 +32,7 @@ class Features:
         self.domain = domain
         self.lower, self.width = domain.lower, domain.upper - domain.lower
         self.ordered = np.flatnonzero(~domain.unordered)
-        self.choices = np.flatnonzero(domain.unordered)
+        self.choices: list[int] = np.flatnonzero(domain.unordered).tolist()
         smooth = (domain.levels == 0) | (domain.levels >= FEWEST_FINE_LEVELS)
         self.fine = np.flatnonzero(smooth & ~domain.unordered)
         self.coarse = np.flatnonzero(~smooth | domain.unordered)
@@ -40,7 +40,7 @@ class Features:
 
     def __call__(self, points: Floats) -> Floats:
         unit = (points - self.lower) / self.width
-        if not len(self.choices):
+        if not self.choices:
             return unit
         codes = [_codes(int(self.domain.levels[j]))[self.choice(points, j)] for j in self.choices]
         return np.hstack([unit[:, self.ordered], *codes])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from askwell.optimizers.domain import Floats, Ints
+from askwell.optimizers.domain import Bools, Floats, Ints
 from askwell.optimizers.surrogate import acquisition
 from askwell.optimizers.surrogate.failures import FailureModel
 from askwell.optimizers.surrogate.history import History
@@ -13,6 +13,16 @@ from askwell.optimizers.surrogate.likelihood import ModelError
 from askwell.optimizers.surrogate.memory import Memory
 from askwell.optimizers.surrogate.model import WARM_STEPS, GaussianProcess
 from askwell.optimizers.surrogate.warps import long_tail
+
+FAILURE_AVERSION, AVERSION_GROWTH, RECENT = 4, 3, 4
+"""While there are failures among the last few results: a power on the chance of success, and its
+factor for each of them. Otherwise the untested promise of a failing region draws most runs."""
+
+CAUTION = 1.0
+"""In standard deviations."""
+
+WIDE_EVERY = 3
+"""With several objectives: how often a step favours the ends of the front."""
 
 
 @dataclass(frozen=True)
@@ -23,9 +33,10 @@ class Limit:
     sign: int
     threshold: float
 
-    def log_met(self, points: Floats) -> Floats:
+    def excess(self, points: Floats) -> tuple[Floats, Floats]:
+        """How far beyond the limit: mean and standard deviation."""
         mean, std = self.model.predict(points)
-        return acquisition.log_probability_below(self.sign * (mean - self.threshold), std, 0.0)
+        return self.sign * (mean - self.threshold), std
 
 
 class Forecast:
@@ -57,19 +68,33 @@ class Forecast:
         if len(succeeded) < len(rows):
             self.failures = FailureModel(history.features[rows], history.failed[rows], centre)
 
+        self._feasible = feasible
         self._reached = np.empty((0, len(self.objectives)))
         self._hypervolume: HypervolumeGain | None = None
-        self.favourite: int | None = None
-        """The feasible row at which the first objective is expected to be lowest."""
         if len(feasible):
             self._reach(history.features[feasible])
-            self.favourite = int(feasible[self._reached[:, 0].argmin()])
+        self._aversion, self._blur = self._back_off()
+
+    @property
+    def favourite(self) -> int | None:
+        """The feasible row at which the first objective is expected to be lowest."""
+        if not len(self._feasible):
+            return None
+        return int(self._feasible[self._reached[: len(self._feasible), 0].argmin()])
+
+    def front_runner(self, pending: Floats) -> int | None:
+        """The best of the pending points that are likely to beat every result."""
+        if not (len(pending) and len(self._feasible)):
+            return None
+        mean, std = self.objectives[0].predict(pending)
+        at_worst = np.where(self._likely_feasible(pending), mean + std, np.inf)
+        return int(at_worst.argmin()) if at_worst.min() < self._reached.min() else None
 
     def expect(self, pending: Floats) -> None:
         """Discount what the pending points are about to find out, and to achieve."""
         if not len(pending):
             return
-        likely = pending[self.log_feasible(pending) > np.log(0.5)]
+        likely = pending[self._likely_feasible(pending)]
         if len(likely) and self.objectives:
             self._reach(likely)
         for model in self.models:
@@ -80,27 +105,56 @@ class Forecast:
 
         Until something is feasible, it is the log of the chance of that alone.
         """
-        return self.log_gain(points) + self.log_feasible(points)
+        return self.unlimited_score(points) + self._log_within_limits(points)
+
+    def unlimited_score(self, points: Floats) -> Floats:
+        """The score if there were no outcome constraints."""
+        gain = self._log_gain(points)
+        return gain + self._aversion * self.failures.log_success(points) if self.failures else gain
+
+    def cautious_excess(self, points: Floats) -> Floats:
+        """(n, limits): at most 0 where a limit is likely to be met."""
+        predictions = (limit.excess(points) for limit in self.limits)
+        return np.column_stack([mean + CAUTION * std for mean, std in predictions])
 
     def worth(self, score: float) -> float:
         """A score in the objective's own units, in which two forecasts can be compared."""
         return score + self.objectives[0].log_unit if len(self._reached) else score
 
-    def log_gain(self, points: Floats) -> Floats:
+    def _log_gain(self, points: Floats) -> Floats:
         if not len(self._reached):
             return np.zeros(len(points))
         if self._hypervolume:
             return self._hypervolume.log_expected(*self._heights(points))
         model = self.objectives[0]
         mean, std = model.predict(points)
-        gain = acquisition.log_expected_improvement(mean, self.curiosity * std, self._reached.min())
+        doubt = np.maximum(self.curiosity * std, self._blur)
+        gain = acquisition.log_expected_improvement(mean, doubt, self._reached.min())
         if self.history.task.noisy:
             gain += acquisition.log_worth_repeating(std, model.noise)
         return gain
 
-    def log_feasible(self, points: Floats) -> Floats:
-        total = sum((limit.log_met(points) for limit in self.limits), np.zeros(len(points)))
-        return total if self.failures is None else total + self.failures.log_success(points)
+    def _log_within_limits(self, points: Floats) -> Floats:
+        chances = (acquisition.log_probability_negative(*x.excess(points)) for x in self.limits)
+        return sum(chances, np.zeros(len(points)))
+
+    def _likely_feasible(self, points: Floats) -> Bools:
+        log_chance = self._log_within_limits(points)
+        if self.failures:
+            log_chance += self.failures.log_success(points)
+        return np.exp(log_chance) > 0.5
+
+    def _back_off(self) -> tuple[float, float]:
+        """How much failure counts against a point, and the least doubt about the objective.
+
+        A sure model sees no gain at all on the safe side of the best result, and would try the
+        failing side for ever. So after failures, being about as good as the best few is enough.
+        """
+        recent = int(self.history.failed[-RECENT:].sum())
+        if not (self.failures and recent and len(self._reached)):
+            return 1.0, 0.0
+        leaders = np.sort(self._reached[:, 0])[: 1 + 2 * recent]
+        return FAILURE_AVERSION * AVERSION_GROWTH**recent, float(np.ptp(leaders))
 
     def _heights(self, points: Floats) -> tuple[Floats, Floats]:
         """Means and deviations, each (n, objectives). Hypervolume is not the same after a warp."""
@@ -113,7 +167,7 @@ class Forecast:
         levels = self._heights(points)[0] if several else self.objectives[0].predict(points)[0]
         self._reached = np.concatenate([self._reached, levels.reshape(len(points), -1)])
         if several:
-            self._hypervolume = HypervolumeGain(self._reached)
+            self._hypervolume = HypervolumeGain(self._reached, self.history.told % WIDE_EVERY == 0)
 
     def _limit(self, index: int, rows: Ints) -> Limit | None:
         rows = rows[np.isfinite(self.history.constraints[rows, index])]

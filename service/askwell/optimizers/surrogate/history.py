@@ -10,6 +10,7 @@ from askwell.optimizers.domain import Bools, Floats, Ints
 from askwell.optimizers.protocol import Results, State, Task
 from askwell.optimizers.surrogate.features import Features, spread_out
 from askwell.optimizers.surrogate.hypervolume import non_dominated
+from askwell.optimizers.surrogate.penalties import penalties
 
 CAPACITY = 400
 """Beyond this, only the best, the latest and a spread of the others are kept."""
@@ -55,7 +56,7 @@ class History:
         """Told as failed, or with a value that can only be a penalty."""
         failed = np.isnan(self.objectives[:, 0])
         for values in self.objectives.T:
-            failed[~failed] = _penalties(self.features[~failed], values[~failed])
+            failed[~failed] = penalties(self.features[~failed], values[~failed])
         return np.asarray(failed)
 
     @cached_property
@@ -104,17 +105,3 @@ class History:
         spread = others[spread_out(self.features[others], CAPACITY // 4, self.features[kept])]
         rows = np.union1d(kept, spread)
         return replace(self, **{name: getattr(self, name)[rows] for name in ARRAYS})
-
-
-def _penalties(points: Floats, values: Floats) -> Bools:
-    """Values such as 1e30, which stand for "this did not work": far above all others, and alike."""
-    levels = np.unique(values)
-    heights = levels - levels[:1]
-    for first in np.flatnonzero(heights[2:] / 1e4 > heights[1:-1])[::-1] + 2:
-        alike = heights[-1] / 1.001 < heights[first]
-        absurd = heights[first] / 1e18 > heights[first - 1]
-        # The same gap opens above a cluster of points that has converged.
-        widespread = np.ptp(points[values < levels[first]], axis=0).max() > 0.05
-        if (alike or absurd) and widespread:
-            return np.asarray(values >= levels[first])
-    return np.zeros(len(values), dtype=np.bool_)

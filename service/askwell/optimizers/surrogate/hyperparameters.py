@@ -26,14 +26,14 @@ class Prior(NamedTuple):
 # All but the power are logarithms. Lengths are in units of the data's root-mean-square distance
 # from the centre, and variances in units of the warped values' mean square.
 PRIORS = {
-    "length": Prior(-0.4, 1.0, -4, 2.5, 0.4),
+    "length": Prior(-0.5, 1.2, -4, 2.5, 0.4),
     "rough": Prior(-1.0, 3.0, -20, 6),
-    "linear": Prior(-1.0, 3.0, -12, 8),
-    "quadratic": Prior(-1.5, 3.0, -16, 8),
-    "separable": Prior(-1.0, 3.0, -20, 8),
+    "linear": Prior(-3.0, 3.0, -12, 8),
+    "quadratic": Prior(-3.0, 3.0, -16, 8),
+    "separable": Prior(-1.5, 3.0, -20, 8),
     "nugget": Prior(-20.0, 4.0, -28, 1, 2.0),
     "noise": Prior(-4.0, 3.0, -24, 4),
-    "power": Prior(0.8, 0.6, -1, 2.5, 0.15),
+    "power": Prior(0.4, 0.6, -1, 2.5, 0.15),
     "offset": Prior(-1.0, 1.5, -9, 4),
 }
 """The nugget is a variance after the warp. The noise is one before it, in noisy sessions only."""
@@ -42,6 +42,9 @@ NOISY_PRIORS = {
     **PRIORS,
     "nugget": Prior(-6.0, 3.0, -22, 4),
     "length": Prior(0.0, 0.7, -2, 2.5, 0.4),
+    "rough": Prior(-0.5, 1.5, -20, 6),
+    "quadratic": Prior(-1.5, 3.0, -16, 8),
+    "power": Prior(0.8, 0.5, -1, 2.5, 0.15),
 }
 
 KERNEL, NUGGET, NOISE, WARP = slice(0, 5), 5, 6, slice(7, 9)
@@ -50,7 +53,7 @@ KERNEL, NUGGET, NOISE, WARP = slice(0, 5), 5, 6, slice(7, 9)
 AXIS_SPREAD = 1.4
 """Prior standard deviation of the log of each axis's squared scale, around their mean."""
 
-FIRST_TILT_COST, LASTING_TILT_COST, TILT_PER_AXIS = 10.0, 1.0, 0.1
+FIRST_TILT_COST, LASTING_TILT_COST, TILT_PER_AXIS = 1.0, 1.0, 0.1
 """The price of turning the frame away from the user's axes: see `frame_penalty`."""
 
 MOST_ROTATED_AXES = 24
@@ -72,8 +75,9 @@ def frame_penalty(frame: Floats) -> tuple[float, Floats]:
     logs = np.log(scales)
     uneven = (logs - logs.sum() / len(logs)) / AXIS_SPREAD
     tilt, knee = logs.sum() - 2 * np.log(frame.diagonal()).sum(), TILT_PER_AXIS * len(logs)
-    cost = LASTING_TILT_COST * tilt + FIRST_TILT_COST * knee * np.log1p(tilt / knee)
-    price = LASTING_TILT_COST + FIRST_TILT_COST / (1 + tilt / knee)
+    first = FIRST_TILT_COST * len(logs)  # more axes offer more chance patterns
+    cost = LASTING_TILT_COST * tilt + first * knee * np.log1p(tilt / knee)
+    price = LASTING_TILT_COST + first / (1 + tilt / knee)
     gradient = (2 * (uneven / AXIS_SPREAD + price) / scales)[:, None] * frame
     gradient -= np.diag(2 * price / frame.diagonal())
     return float(0.5 * uneven @ uneven + cost), gradient

@@ -37,12 +37,16 @@ def undominated_boxes(front: Floats, reference: Floats) -> tuple[Floats, Floats]
 
 
 class HypervolumeGain:
-    def __init__(self, values: Floats) -> None:
-        """`values` are the vectors reached so far, each objective roughly of unit scale."""
+    def __init__(self, values: Floats, wide: bool) -> None:
+        """`values` are the vectors reached so far, each objective roughly of unit scale.
+
+        A `wide` reference point lies beyond them all, which rewards extending the front's ends.
+        Otherwise it lies just beyond the front, which rewards filling its gaps.
+        """
         front = values[non_dominated(values)]
         extent = np.ptp(front, axis=0)
         extent = np.where(extent > 1e-6, extent, 1.0)
-        self.reference = front.max(0) + MARGIN * extent
+        self.reference = values.max(0) + extent if wide else front.max(0) + MARGIN * extent
         limit = LARGEST_FRONT.get(values.shape[1], 20)
         if len(front) > limit:
             front = front[spread_out(front / extent, limit, front[:0])]

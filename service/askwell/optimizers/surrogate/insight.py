@@ -6,6 +6,7 @@ from askwell.optimizers.domain import Domain, Floats, Ints
 from askwell.optimizers.surrogate.features import Features, spread_out
 from askwell.optimizers.surrogate.likelihood import ModelError
 from askwell.optimizers.surrogate.model import GaussianProcess
+from askwell.optimizers.surrogate.penalties import penalties
 from askwell.optimizers.surrogate.warps import long_tail
 
 __all__ = ["MetricModel", "ModelError"]
@@ -19,8 +20,8 @@ BATCH = 2000
 class MetricModel:
     """A deterministic model of one metric, in its own units. Raises `ModelError` if there is none.
 
-    Values that are not finite are left out, and runs at the same point are averaged. Of a long
-    history it uses the extremes and an even spread of the rest.
+    Penalties and values that are not finite are left out, and runs at one point are averaged. Of a
+    long history it uses the extremes and an even spread of the rest.
     """
 
     def __init__(
@@ -33,6 +34,8 @@ class MetricModel:
     ) -> None:
         self._domain, self._features = domain, Features(domain)
         rows = np.flatnonzero(np.isfinite(values))
+        for sign in (1, -1):
+            rows = rows[~penalties(self._features(points[rows]), sign * values[rows])]
         if len(rows) < 2:
             raise ModelError("it takes at least two different results")
         told = np.full(len(values), np.nan) if std_errors is None else std_errors
@@ -104,7 +107,8 @@ def _merge_repeats(
             errors = np.where(np.isnan(errors), scatter, errors)
         merged = np.sqrt(np.bincount(group, errors**2)) / counts
     order = np.argsort(first)
-    return first[order], means[order], np.where(np.isfinite(merged), merged, np.nan)[order]
+    merged[~np.isfinite(merged)] = np.nan
+    return first[order], np.asarray(means[order], dtype=np.float64), merged[order]
 
 
 def _representatives(points: Floats, values: Floats) -> Ints:

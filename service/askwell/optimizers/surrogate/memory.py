@@ -6,7 +6,7 @@ from askwell.optimizers.domain import Floats
 from askwell.optimizers.protocol import State
 from askwell.optimizers.surrogate.hyperparameters import Hyperparameters
 
-RETHINK_EVERY = 8
+RETHINK_EVERY = 7
 """Fits continue from the last one, and this often also start afresh, to escape a bad habit."""
 
 

@@ -18,7 +18,7 @@ from askwell.optimizers.surrogate.likelihood import (
 from askwell.optimizers.surrogate.warps import Ruler, rounded
 
 COLD_STEPS = 24
-WARM_STEPS = 9
+WARM_STEPS = 11
 
 
 class GaussianProcess:

@@ -32,7 +32,8 @@ class ScreenedJade(SigmoidJade):
         self.seen, self.memory = History.empty(self.task), Memory()
 
     def ask(self, count: int, pending: Floats) -> Suggestions:
-        self.absorb()  # a trial that has won serves as a parent at once
+        if self.generation:  # before the first, results wait to found the population
+            self.absorb()  # a trial that has won serves as a parent at once
         member = self.next_parent()
         if member is None or len(pending) >= MOST_PENDING:
             return super().ask(count, pending)

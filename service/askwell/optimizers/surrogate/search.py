@@ -20,6 +20,9 @@ logger = logging.getLogger(__name__)
 MOST_PENDING = 32
 """With more runs out than this, a model has little to add, and points are only spread out."""
 
+UNTRIED_EVERY = 3
+"""Often enough to reach a new choice soon, without a long list of them taking every run."""
+
 
 class ModelSearch(Optimizer):
     def __init__(self, task: Task, options: Options, rng: np.random.Generator) -> None:
@@ -64,14 +67,9 @@ class ModelSearch(Optimizer):
 
     def _next(self, situation: Situation) -> Proposal:
         history, taken = self.history, situation.taken
-        if not len(taken):
-            return Proposal(design.first_point(self.features, self.rng)[0], "initial")
-        size = design.design_size(self.task.domain.dimension, self.task.budget)
-        if len(taken) < size or np.count_nonzero(~history.failed) < max(2, size // 2):
-            inner = len(taken) < size
-            point = design.fill(self.features, taken, 1, self.rng, inner=inner)[0]
-            return Proposal(point, "initial")
-        if len(taken) % 3 == 0:
+        if (opening := design.opening_point(situation, self.asked)) is not None:
+            return Proposal(opening, "initial")
+        if len(taken) % UNTRIED_EVERY == 0:
             best = history.points[history.ranking[0]]
             if (untried := design.untried_choice(self.features, taken, best)) is not None:
                 return Proposal(untried, "untried")

@@ -4,26 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from askwell.optimizers.domain import Bools, Floats
+from askwell.optimizers.domain import Floats
 from askwell.optimizers.surrogate import views
 from askwell.optimizers.surrogate.features import Features, distances
 from askwell.optimizers.surrogate.forecast import Forecast
 from askwell.optimizers.surrogate.history import History
 from askwell.optimizers.surrogate.likelihood import ModelError
-from askwell.optimizers.surrogate.maximize import Goal, maximize
+from askwell.optimizers.surrogate.maximize import Maximizer
 from askwell.optimizers.surrogate.memory import Memory
 from askwell.optimizers.surrogate.trust_region import Region
 
 # Distances are in shares of the box.
 SAME_POINT = 1e-9
-GLOBAL_PENDING_GAP = 0.03
+LOCAL_PENDING_GAP, GLOBAL_PENDING_GAP = 1e-4, 0.03
 CROWD = 0.01
 
 LEAST_EXTRA_GAIN = 0.01
 """What a run right next to a pending one must promise, relative to what that one does."""
 
-LOCAL_CURIOSITY = 1.0
-MUTATION_ROUNDS = 3
+LOCAL_CURIOSITY, NOISY_CURIOSITY = 1.1, 2.0
 
 
 @dataclass(frozen=True)
@@ -53,17 +52,15 @@ def local_forecast(history: History, memory: Memory) -> Forecast:
         raise ModelError("there are no results yet")
     best = history.ranking[0]
     rows = views.neighbours(history, best, memory.frame)
-    return Forecast(history, rows, history.features[best], memory, LOCAL_CURIOSITY)
+    curiosity = NOISY_CURIOSITY if history.task.noisy else LOCAL_CURIOSITY
+    return Forecast(history, rows, history.features[best], memory, curiosity)
 
 
 def local_step(situation: Situation, memory: Memory) -> Proposal | None:
     """Model the neighbours of the best result, and search the trust region around it."""
     history, features, rng = situation.history, situation.features, situation.rng
     forecast = local_forecast(history, memory)
-    best = int(history.ranking[0])
-    if history.task.noisy and forecast.favourite is not None:
-        best = forecast.favourite
-    centre = features.domain.snap(history.points[best, None])[0]
+    centre = features.domain.snap(_leader(situation, forecast)[None])[0]
     frame = forecast.models[0].settings.frame
     region = Region.around(features, centre, frame, history.points, history.task.noisy)
 
@@ -72,13 +69,11 @@ def local_step(situation: Situation, memory: Memory) -> Proposal | None:
     forecast.expect(pending)
     lengths = np.minimum(10 ** rng.uniform(-2.5, 0.5, 100), 1)
     candidates = region.scatter(np.tile(centre, (len(lengths), 1)), lengths, rng)
-    found = _search(situation, forecast, region, candidates, SAME_POINT, SAME_POINT)
+    found = _maximizer(situation, forecast, region, SAME_POINT, SAME_POINT).search(candidates)
     if found is None:
         return None
     point, score = found
-    # Runs that are out together may share a spot only while each adds to the gradient there.
-    crowd = np.count_nonzero(distances(features(point[None]), pending) < CROWD)
-    if crowd and (crowd >= len(features.fine) - 1 or score < promised + np.log(LEAST_EXTRA_GAIN)):
+    if _crowds(situation, point, extra_gain=score - promised):
         return None
     return Proposal(point, "local", forecast.worth(score))
 
@@ -99,29 +94,32 @@ def global_step(
     near = region.scatter(good, 10 ** rng.uniform(-2, -0.5, len(good)) / reach, rng)
     anywhere = region.draw_in(features.domain.sample(100, rng))
     candidates = np.concatenate([near, anywhere])
-    found = _search(situation, forecast, region, candidates, gap, GLOBAL_PENDING_GAP)
+    found = _maximizer(situation, forecast, region, gap, GLOBAL_PENDING_GAP).search(candidates)
     return None if found is None else Proposal(found[0], "global", forecast.worth(found[1]))
 
 
-def _search(
-    situation: Situation,
-    forecast: Forecast,
-    region: Region,
-    candidates: Floats,
-    told_gap: float,
-    pending_gap: float,
-) -> tuple[Floats, float] | None:
-    """The best point that keeps its distance from those told and pending, and its score."""
-    features, history, task = situation.features, situation.history, situation.history.task
-    told = history.features[history.failed] if task.noisy else history.features
-    pending = features(situation.pending)
+def _leader(situation: Situation, forecast: Forecast) -> Floats:
+    """The best point, as far as can be told. Waiting for a sure success would lose a round."""
+    history = situation.history
+    if (ahead := forecast.front_runner(situation.features(situation.pending))) is not None:
+        return np.asarray(situation.pending[ahead])
+    favourite = forecast.favourite if history.task.noisy else None
+    return np.asarray(history.points[history.ranking[0] if favourite is None else favourite])
 
-    def allowed(points: Floats) -> Bools:
-        encoded = features(points)
-        fresh = (distances(encoded, told) > told_gap).all(1)
-        return np.asarray(fresh & (distances(encoded, pending) > pending_gap).all(1))
 
-    goal = Goal(lambda points: forecast.score(features(points)), allowed)
-    # On a plain box the climb alone does as well, in half the time.
-    plain = len(forecast.models) == 1 and not (task.domain.levels.any() or task.domain.constrained)
-    return maximize(goal, region, candidates, 0 if plain else MUTATION_ROUNDS, situation.rng)
+def _crowds(situation: Situation, point: Floats, extra_gain: float) -> bool:
+    """Runs that are out together may share a spot only while each adds to the gradient there."""
+    features = situation.features
+    gaps = distances(features(point[None]), features(situation.pending))
+    crowd = np.count_nonzero(gaps < CROWD)
+    redundant = extra_gain < np.log(LEAST_EXTRA_GAIN) or crowd >= len(features.fine) - 1
+    return bool(crowd and (redundant or gaps.min() < LOCAL_PENDING_GAP))
+
+
+def _maximizer(
+    situation: Situation, forecast: Forecast, region: Region, told_gap: float, pending_gap: float
+) -> Maximizer:
+    history, pending = situation.history, situation.features(situation.pending)
+    told = history.features[history.failed] if history.task.noisy else history.features
+    gaps = np.repeat([told_gap, pending_gap], [len(told), len(pending)])
+    return Maximizer(forecast, region, np.concatenate([told, pending]), gaps, situation.rng)

@@ -11,10 +11,10 @@ from askwell.optimizers.surrogate.steps import Proposal
 LOCAL, GLOBAL = 0, 1
 Step = Callable[[], Proposal | None]
 
-TRUST_IN_GLOBAL = 0.05
+TRUST_IN_GLOBAL = 0.3
 """A global model promises far more than it keeps, as it is asked about places it has not seen."""
 
-TRUST_AFTER_MISS = 0.8
+TRUST_AFTER_MISS = 0.72
 LAST_STRETCH, TRUST_IN_LAST_STRETCH = 0.85, 1e-4
 """From this share of the budget on, there would be no runs left to descend into a new basin."""
 

@@ -8,14 +8,15 @@ import numpy as np
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.surrogate.features import Features
 
-SHAPE = 0.8
+SHAPE = 0.85
 """How far the region follows the model's frame: 0 would be a ball, and 1 the frame itself."""
 
-NEIGHBOURS_PER_AXIS, SHARE_OF_GAP = 0.7, 0.85
+NEIGHBOURS_PER_AXIS, SHARE_OF_GAP = 1.2, 0.95
 """The radius is this share of the distance to that many nearest neighbours, and two more."""
 
-LARGEST, SMALLEST_IF_NOISY = 0.11, 0.05
-"""Radii, as shares of the box's diagonal. Amid noise, close points say nothing about the slope."""
+LARGEST, SMALLEST = 0.1, 0.05
+"""Radii, as shares of the box's diagonal. The lower limit holds only where small steps are futile:
+amid noise, and where the fine coordinates may have to follow a jump of a coarse one."""
 
 
 @dataclass(frozen=True)
@@ -47,21 +48,22 @@ class Region:
             return cls.wide(features, centre, 1)
         directions, stiffness, _ = np.linalg.svd(frame[features.fine_columns], full_matrices=False)
         stiffness = (stiffness / np.exp(np.log(stiffness).mean())) ** SHAPE
-        offsets = ((known - centre) / features.width)[:, fine]
-        gaps = np.sort(np.linalg.norm(offsets @ directions * stiffness, axis=1))
+        offsets = (known - centre) / features.width
+        offsets[:, fine] = offsets[:, fine] @ directions * stiffness
+        gaps = np.sort(np.linalg.norm(offsets, axis=1))
         gaps = gaps[gaps > 0]
         radius = LARGEST * np.sqrt(len(fine))
         if len(gaps):
             radius = min(
                 radius, SHARE_OF_GAP * gaps[: int(NEIGHBOURS_PER_AXIS * len(fine)) + 2][-1]
             )
-        if noisy:
-            radius = max(radius, SMALLEST_IF_NOISY * np.sqrt(len(fine)))
+        if noisy or len(features.coarse):
+            radius = max(radius, SMALLEST * np.sqrt(len(fine)))
         return cls(features, centre, (directions * radius / stiffness).T * features.width[fine])
 
     @cached_property
     def inverse(self) -> Floats:
-        return np.linalg.inv(self.axes)
+        return np.asarray(np.linalg.inv(self.axes))
 
     def ball(self, points: Floats) -> Floats:
         """Coordinates in which the region is the unit ball."""

@@ -9,7 +9,7 @@ from askwell.optimizers.surrogate.history import History
 LARGEST_MODEL = 120
 """Bounds the time of an ask, whatever the length of the history."""
 
-NEIGHBOURS_PER_AXIS, FEWEST_NEIGHBOURS = 6, 10
+NEIGHBOURS_PER_AXIS, FEWEST_NEIGHBOURS = 7, 6
 
 
 def neighbours(history: History, row: int, frame: Floats | None) -> Ints:

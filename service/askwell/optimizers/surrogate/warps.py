@@ -19,7 +19,7 @@ def rounded(values: Floats) -> Floats:
 
 
 def long_tail(values: Floats) -> int:
-    """1 if it points up, or else -1. Warps tame an upper tail, so a metric is multiplied by this."""
+    """1 if it points up, or else -1: the sign that lets a warp tame it."""
     return 1 if np.median(values) <= values.min() / 2 + values.max() / 2 else -1
 
 
