@@ -27,7 +27,7 @@ def audit(client: Client, folder: Path, flushed: FlushReport, server_logs: Seque
     found.faults += [f"{path.name} was refused" for path in folder.glob("outbox/refused/*")]
     found.faults += ["a server logged a traceback" for log in server_logs if "Traceback" in log]
 
-    stored = {}
+    stored: dict[tuple[str, int], float] = {}
     for info in client.sessions():
         session = client.session(info.name)
         stored |= {(info.name, t.id): t.metrics["value"] for t in session.trials(state="completed")}

@@ -11,10 +11,8 @@ from askwell.optimizers.sampling import RandomSearch, Sobol
 
 STATE_VERSION = 1
 
-ALGORITHMS: Mapping[str, type[Optimizer]] = {
-    algorithm.name: algorithm
-    for algorithm in (*surrogate.ALGORITHMS, *evolution.ALGORITHMS, Sobol, RandomSearch)
-}
+_ALL: list[type[Optimizer]] = [*surrogate.ALGORITHMS, *evolution.ALGORITHMS, Sobol, RandomSearch]
+ALGORITHMS: Mapping[str, type[Optimizer]] = {algorithm.name: algorithm for algorithm in _ALL}
 MODEL_BASED = frozenset(algorithm.name for algorithm in surrogate.ALGORITHMS)
 
 
