@@ -24,7 +24,7 @@ def opening_point(situation: Situation, asked: int) -> Floats | None:
     size = max(3, min(int(POINTS_PER_AXIS * domain.dimension) + 2, history.task.budget // 3))
     warm = len(taken) - asked >= max(4, size // 2)
     designing = len(taken) < size and not warm
-    successes, failures = history.points[~history.failed], np.count_nonzero(history.failed)
+    successes, failures = history.points[~history.failed], int(history.failed.sum())
     if not designing and len(successes) >= 2 and (warm or len(history) >= size // 2):
         return None
     point = fill(features, taken, 1, rng, inner=designing and failures <= len(successes))
