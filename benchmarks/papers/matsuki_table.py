@@ -12,7 +12,6 @@ _EASOM = "F5"  # negative, so a larger size is better
 # F13's published figures come from some other function; F14 and F16 do not tend to 0.
 _NO_RATIO = ("F13", "F14", "F16")
 _RATIO_TOLERANCES = {(2, "below 0.7"): (0.55, 0.80), (6, "below 0.7"): (0.90, 0.98)}
-_NOISY = 0.28  # relative standard error from which a few outliers decide a mean
 
 
 def tolerance(table: int, function: str) -> tuple[float, float] | None:
@@ -20,7 +19,7 @@ def tolerance(table: int, function: str) -> tuple[float, float] | None:
     if table >= 4:
         special = {"F16": (0.96, 1.04), "F2": (0.75, 1.65 if table == 6 else 1.15)}
         return special.get(function, (0.75, 1.15))
-    if table == 3:
+    if table == 3:  # in its other rows a few outliers decide the mean
         return (1 / 3, 3) if function in ("F1", "F2", "F5", "F6") else None
     if function == "F13" or (table, function) == (1, _EASOM):
         return None
@@ -79,8 +78,7 @@ class Table:
         for (function, column), mean in self.measured.items():
             bounds = tolerance(self.number, function)
             figure = self.published.get((function, column))
-            noisy = float(self.rows[function, column]["std_error"]) >= _NOISY * abs(mean)
-            if bounds and figure and not noisy:
+            if bounds and figure:
                 label = f"Table {self.number}, {function}, {column}, measured / published"
                 yield Check(label, mean / figure, *bounds)
         complete = {function for function, _ in self.published} <= set(self.functions)

@@ -41,7 +41,7 @@ LearningPeriod = Annotated[
         ge=1,
         le=1000,
         description="LP, the generations over which success is judged. By default a fifth of "
-        "the run, and at most the published 50.",
+        "the run, from 5 to the published 50.",
     ),
 ]
 DeletionTrigger = Annotated[

@@ -43,4 +43,4 @@ def deletion_schedule(
 
 
 def learning_period(given: int | None, generations: int) -> int:
-    return given or min(50, max(2, generations // 5))
+    return given or min(50, max(5, generations // 5))
