@@ -19,7 +19,7 @@ Arguments = TypeVarTuple("Arguments")
 T = TypeVar("T")
 
 IDLE_SECONDS = 60
-MOST_WORKERS = 4
+WORKERS = min(max((os.cpu_count() or 1) - 1, 1), 4)  # one core stays free for tells
 
 
 class Compute(Protocol):
@@ -72,7 +72,7 @@ class WorkerPool:
                 self._idle_timer.cancel()
             if self._executor is None:
                 self._executor = ProcessPoolExecutor(
-                    min(MOST_WORKERS, os.cpu_count() or 1),
+                    WORKERS,
                     multiprocessing.get_context("spawn"),
                     _start_worker,
                     (self._prepare,),
