@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.search.results import RESULTS, load
+from benchmarks.search.results import load
 from benchmarks.search.suites import SUITES, realistic, trade_offs, welded_beam
 from benchmarks.search.suites.suite import Case
 
@@ -59,11 +59,11 @@ def test_a_mixed_integer_sphere_reaches_zero_regret_on_its_grid():
     assert 0 <= regret_at(problem, values) < 2e-4
 
 
-@pytest.mark.parametrize("folder", sorted(RESULTS.iterdir()), ids=lambda folder: folder.name)
-def test_no_recorded_run_beats_the_stated_optimum(folder):
+@pytest.mark.parametrize("suite", SUITES)
+def test_no_recorded_run_beats_the_stated_optimum(suite):
     regrets = [
         min(result.regrets.values())
-        for results in load(folder.name).values()
+        for results in load(suite).values()
         for result in results.values()
     ]
     assert min(regrets) > -1e-6

@@ -108,7 +108,10 @@ def test_an_outage_loses_no_result(create, network):
     assert states(session) == ["completed"] * 4
 
 
-def test_ctrl_c_hands_trials_back_and_a_thread_that_finishes_still_reports(create):
+def test_ctrl_c_hands_trials_back_and_a_thread_that_finishes_still_reports(create, request):
+    # A test run that was started in the background inherits an ignored SIGINT.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     session = create(budget=2)
     once, release = threading.Lock(), threading.Event()
 

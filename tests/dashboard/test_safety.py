@@ -80,6 +80,7 @@ def test_pages_are_not_part_of_the_http_interface(sqlite_api):
 
 
 def after_edits(study):
+    study.edit(parameters=[PLANE[0], {"name": "y", "low": 0, "high": 0}])
     study.edit(
         parameters=[
             {"name": "x", "low": 7, "high": 9},
