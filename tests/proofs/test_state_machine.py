@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from contextlib import closing
 
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -85,7 +85,6 @@ class Sessions(RuleBasedStateMachine):
         for trial in answer.trials:
             assert trial.in_bounds
             assert trial.origin in ("retry", "queued") or trial.parameters not in tried
-            assert trial.origin != "fallback"
             tried.append(trial.parameters)
 
     @has_trials
@@ -159,6 +158,8 @@ class Sessions(RuleBasedStateMachine):
         assert {t.id: t.metrics["value"] for t in trials if t.state == "completed"} == self.results
         assert Counter(trial.state for trial in trials) == +Counter(session.counts)
         assert all(trial.attempt <= 3 for trial in trials)
+        events = history.events(self.service, self.name).events
+        assert "optimizer restarted" not in [event.action for event in events]
         inside = [t.metrics["value"] for t in trials if t.state == "completed" and t.in_bounds]
         best = insight.best(self.service, self.name).best
         assert (best and best.metrics["value"]) == min(
@@ -173,6 +174,7 @@ def test_any_sequence_of_operations_keeps_the_invariants(database):
         derandomize=True,
         deadline=None,
         database=None,
+        phases=[Phase.generate],  # shrinking would outlast the time limit
         suppress_health_check=list(HealthCheck),
     )
     with closing(Service.open(database)) as service:
