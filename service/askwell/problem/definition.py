@@ -95,7 +95,7 @@ class Definition(Input):
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
-        names = [p.name for p in self.parameters] + [o.name for o in self.objectives]
+        names = [p.name for p in self.parameters] + self.objective_names
         if twice := repeated(names):
             raise ValueError(
                 f"the name {listed(twice)} is given to two parameters or objectives; rename one"

@@ -87,7 +87,8 @@ def _plan(ledger: Ledger, request: Ask, available_since: float) -> Plan | Answer
     if count <= 0:
         message = f"the rest of the budget is out with {len(out)} running trial(s)"
         return _answer(ledger, "wait", message=message, retry_after=_patience(ledger, out))
-    waiting = _waiting(ledger, [trial for trial in open_trials if trial not in unheard])[:count]
+    heard = [trial for trial in open_trials if not _cut_off(ledger, trial, available_since)]
+    waiting = _waiting(ledger, heard)[:count]
     pending = [trial.parameters for trial in out + waiting]
     return Plan(ledger.session, waiting, turn_of(ledger, pending, unspent, count - len(waiting)))
 
@@ -106,7 +107,7 @@ def _cut_off(ledger: Ledger, trial: Trial, available_since: float) -> bool:
 def _waiting(ledger: Ledger, open_trials: Sequence[Trial]) -> list[Trial]:
     expired = [trial for trial in open_trials if trial.state == TrialState.EXPIRED]
     if not ledger.definition.noisy:  # an earlier try may have reported late
-        covered_by = set(TRIED) - {TrialState.EXPIRED}
+        covered_by = TRIED - {TrialState.EXPIRED}
         covered = ledger.log.keys_in({trial.point_key for trial in expired}, covered_by)
         expired = list({t.point_key: t for t in expired if t.point_key not in covered}.values())
     return [trial for trial in open_trials if trial.state == TrialState.QUEUED] + expired
