@@ -5,13 +5,13 @@ Only the database and HTTP are left out, which change no suggestion.
 
 import numpy as np
 
+from askwell.engine.algorithms import task_of
 from askwell.optimizers import registry
+from askwell.optimizers.metric_model import MetricModel, ModelError
 from askwell.optimizers.protocol import Results
-from askwell.optimizers.surrogate.insight import MetricModel, ModelError
-from askwell.problem import ranking
+from askwell.problem import losses
 from askwell.problem.definition import Definition
 from askwell.problem.space import Space
-from askwell.sessions.algorithms import task_of
 from benchmarks.search.problem import Metrics, Point
 from benchmarks.search.run import Run
 
@@ -39,14 +39,14 @@ class Solver:
 
     def tell(self, ticket: int, metrics: Metrics) -> None:
         values = dict(self.pending.pop(ticket))
-        losses = ranking.losses(self.definition, metrics)
-        excess = [ranking.excess(i, values, metrics) for i in self.definition.outcome_inequalities]
+        told = losses.losses(self.definition, metrics)
+        excess = [losses.excess(i, values, metrics) for i in self.definition.outcome_inequalities]
         points = self.space.encode([values])
         self.optimizer.tell(
-            Results(np.array([ticket]), points, np.array([losses]), np.array([excess]))
+            Results(np.array([ticket]), points, np.array([told]), np.array([excess]))
         )
         self.told.append(values)
-        self.losses.append(losses[0])
+        self.losses.append(told[0])
 
     def recommend(self) -> Point:
         points, losses = self.space.encode([dict(p) for p in self.told]), np.array(self.losses)

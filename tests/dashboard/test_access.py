@@ -9,9 +9,9 @@ import pytest
 from playwright.sync_api import expect
 
 from askwell import dashboard
+from askwell.access import tokens
+from askwell.access.tokens import Role
 from askwell.dashboard.visits import COOKIE
-from askwell.sessions import access
-from askwell.sessions.access import Role
 from askwell.sessions.service import Service
 from tests.support.browser import Visitor
 from tests.support.server import Server
@@ -52,7 +52,7 @@ def http():
 
 
 def token(server, role, sessions=(), name=None):
-    return access.create_token(server.service, name or fresh_name(), role, sessions)
+    return tokens.create_token(server.service, name or fresh_name(), role, sessions)
 
 
 def send(http, server, method, path, study, secret="", **headers):
@@ -82,7 +82,7 @@ def test_signing_in_leads_back_and_revoking_the_token_ends_the_visit(browser, gu
         assert context.cookies() == []
         page.get_by_label("Token").fill(secret)
         visitor.press("Sign in")
-        access.revoke_token(guarded.service, "guest")
+        tokens.revoke_token(guarded.service, "guest")
         visitor.renew()
         expect(page.get_by_role("heading")).to_have_text("Sign in")
 

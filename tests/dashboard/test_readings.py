@@ -11,8 +11,8 @@ from askwell.dashboard.readings.model import read_model, recommended
 from askwell.dashboard.readings.outlook import outlook_of
 from askwell.dashboard.readings.summary import Summary
 from askwell.dashboard.wording import DAY, HOUR
+from askwell.engine.pool import InProcess
 from askwell.sessions import telling
-from askwell.sessions.compute import InProcess
 
 FALLING = [100.0 - 5 * step for step in range(16)]
 STALLED = FALLING[:8] + [90.0] * 8

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from askwell.problem import ranking
+from askwell.problem import losses
 from askwell.problem.definition import Definition
 from askwell.problem.space import Space, point_key
 
@@ -85,7 +85,7 @@ def test_a_tiny_region_is_sampled_and_repaired_into(parameters, constraint):
 
     assert len(np.unique(sampled, axis=0)) > 35
     for values in space.decode(np.vstack([sampled, repaired])):
-        assert not ranking.broken(definition.parameter_inequalities, values, {})
+        assert not losses.broken(definition.parameter_inequalities, values, {})
 
 
 def test_repair_moves_only_what_it_must_and_only_to_the_boundary():

@@ -15,9 +15,9 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
+from askwell.errors import ConflictError
 from askwell.problem.definition import Definition
-from askwell.sessions import asking, editing, history, insight, lifecycle, telling
-from askwell.sessions.errors import ConflictError
+from askwell.sessions import asking, editing, insight, lifecycle, listing, telling
 from askwell.sessions.reports import Report
 from askwell.sessions.service import Service
 from tests.support.api import definition
@@ -47,7 +47,7 @@ class Sessions(RuleBasedStateMachine):
 
     @property
     def trials(self):
-        return history.trials(self.service, self.name).trials
+        return listing.trials(self.service, self.name).trials
 
     @property
     def session(self):
@@ -158,7 +158,7 @@ class Sessions(RuleBasedStateMachine):
         assert {t.id: t.metrics["value"] for t in trials if t.state == "completed"} == self.results
         assert Counter(trial.state for trial in trials) == +Counter(session.counts)
         assert all(trial.attempt <= 3 for trial in trials)
-        events = history.events(self.service, self.name).events
+        events = listing.events(self.service, self.name).events
         assert "optimizer restarted" not in [event.action for event in events]
         inside = [t.metrics["value"] for t in trials if t.state == "completed" and t.in_bounds]
         best = insight.best(self.service, self.name).best

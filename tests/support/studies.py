@@ -4,9 +4,10 @@ import uuid
 from collections.abc import Iterable
 from typing import Any
 
+from askwell import transfer
 from askwell.dashboard.readings.snapshot import Snapshot
 from askwell.problem.definition import Definition
-from askwell.sessions import asking, editing, lifecycle, telling, transfer
+from askwell.sessions import asking, editing, lifecycle, telling
 from askwell.sessions.reports import Report
 from askwell.sessions.service import Service
 from askwell.sessions.views import TrialView

@@ -7,10 +7,10 @@ import zipfile
 import openpyxl
 import pytest
 
+from askwell.errors import InvalidError
 from askwell.problem.definition import Definition
-from askwell.sessions.errors import InvalidError
-from askwell.sessions.transfer import ImportOptions
-from askwell.sessions.transfer.table import read_table
+from askwell.transfer import ImportOptions
+from askwell.transfer.tables.table import read_table
 
 WELD = {
     "parameters": [

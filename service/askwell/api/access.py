@@ -8,11 +8,11 @@ from urllib.parse import urlsplit
 from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
+from askwell.access import tokens
+from askwell.access.tokens import Caller, Role
 from askwell.api.context import runner_of
+from askwell.errors import ForbiddenError
 from askwell.problem.fields import shown
-from askwell.sessions import access
-from askwell.sessions.access import Caller, Role
-from askwell.sessions.errors import ForbiddenError
 
 _bearer = HTTPBearer(auto_error=False, description="Needed once the server has a token.")
 PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-real-ip")
@@ -28,8 +28,8 @@ def is_loopback(host: str | None) -> bool:
 
 async def identify(request: Request, secret: str | None) -> Caller:
     runner = await runner_of(request)
-    caller = await runner.quick(access.identify, secret)
-    if caller is access.LOCAL:
+    caller = await runner.quick(tokens.identify, secret)
+    if caller is tokens.LOCAL:
         _check_local(request)
     return caller
 

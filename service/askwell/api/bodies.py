@@ -7,8 +7,8 @@ from fastapi import Request, Response
 from fastapi.routing import APIRoute
 
 from askwell import limits
-from askwell.sessions.errors import TooLargeError
-from askwell.sessions.json_input import parse_json
+from askwell.errors import TooLargeError
+from askwell.transfer.json_input import parse_json
 
 
 async def read_body(request: Request, limit: int) -> bytes:

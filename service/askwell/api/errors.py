@@ -11,8 +11,8 @@ from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from askwell import errors
 from askwell.problem.fields import shown
-from askwell.sessions import errors
 from askwell.storage.database import StorageUnavailableError
 
 MEDIA_TYPE = "application/problem+json"

@@ -4,13 +4,14 @@ from fastapi import Response
 from pydantic import BaseModel
 
 from askwell import limits
+from askwell.access.tokens import Role
 from askwell.api.access import Admin, Viewer, Worker
 from askwell.api.context import Run
 from askwell.api.routing import After, Limit, SessionName, router_for
+from askwell.engine import algorithms
+from askwell.errors import NotFoundError
 from askwell.problem.definition import Definition
-from askwell.sessions import algorithms, editing, history, lifecycle
-from askwell.sessions.access import Role
-from askwell.sessions.errors import NotFoundError
+from askwell.sessions import editing, lifecycle, listing
 from askwell.sessions.views import SessionView
 
 router = router_for("sessions")
@@ -71,17 +72,17 @@ async def delete_session(name: SessionName, caller: Admin, run: Run) -> None:
 @router.get("/sessions/{name}/events")
 async def list_events(
     name: SessionName, caller: Viewer, run: Run, after: After = 0, limit: Limit = limits.PAGE
-) -> history.EventPage:
+) -> listing.EventPage:
     """Who changed what, when and why."""
-    return await run.quick(history.events, name, after, limit)
+    return await run.quick(listing.events, name, after, limit)
 
 
 @router.get("/sessions/{name}/adaptation")
 async def list_generations(
     name: SessionName, caller: Viewer, run: Run, after: After = 0, limit: Limit = limits.PAGE
-) -> history.GenerationPage:
+) -> listing.GenerationPage:
     """How a differential evolution algorithm is adapting, by generation."""
-    return await run.quick(history.adaptation, name, after, limit)
+    return await run.quick(listing.adaptation, name, after, limit)
 
 
 @router.get("/algorithms")

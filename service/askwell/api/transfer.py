@@ -6,13 +6,12 @@ from urllib.parse import quote
 
 from fastapi import Query, Request, Response
 
-from askwell import limits
+from askwell import limits, transfer
 from askwell.api.access import Admin, Viewer
 from askwell.api.bodies import read_body
 from askwell.api.context import Run
 from askwell.api.routing import SessionName, router_for
-from askwell.sessions import transfer
-from askwell.sessions.errors import InvalidError
+from askwell.errors import InvalidError
 
 router = router_for("import and export")
 

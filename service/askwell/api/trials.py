@@ -4,7 +4,7 @@ from askwell import limits
 from askwell.api.access import Admin, Viewer, Worker
 from askwell.api.context import Run
 from askwell.api.routing import After, Limit, SessionName, TrialId, router_for
-from askwell.sessions import history, telling
+from askwell.sessions import listing, telling
 from askwell.sessions.asking import Answer, Ask
 from askwell.sessions.reports import Report
 from askwell.sessions.views import TrialView
@@ -57,10 +57,10 @@ async def list_trials(
     state: TrialState | None = None,
     after: After = 0,
     limit: Limit = limits.PAGE,
-) -> history.TrialPage:
-    return await run.quick(history.trials, name, state, after, limit)
+) -> listing.TrialPage:
+    return await run.quick(listing.trials, name, state, after, limit)
 
 
 @router.get("/sessions/{name}/trials/{id}")
 async def read_trial(name: SessionName, number: TrialId, caller: Viewer, run: Run) -> TrialView:
-    return await run.quick(history.trial, name, number)
+    return await run.quick(listing.trial, name, number)

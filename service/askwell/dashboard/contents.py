@@ -13,11 +13,11 @@ from askwell.dashboard.readings import table
 from askwell.dashboard.readings.model import read_model, recommended
 from askwell.dashboard.readings.snapshot import Snapshot
 from askwell.dashboard.readings.summary import Summary
+from askwell.errors import ConflictError, InvalidError
 from askwell.problem.space import Space
-from askwell.sessions.errors import ConflictError, InvalidError
 from askwell.sessions.generations import generations
-from askwell.sessions.ledger import reading
 from askwell.sessions.service import Service
+from askwell.sessions.transaction import reading
 
 Query = Mapping[str, str]
 Context = dict[str, Any]
@@ -88,8 +88,8 @@ def modelled(service: Service, snapshot: Snapshot, query: Query) -> Context:
 
 
 def history(service: Service, snapshot: Snapshot, query: Query) -> Context:
-    with reading(service, snapshot.session.name) as ledger:
-        events, records = ledger.log.events(), generations(ledger)
+    with reading(service, snapshot.session.name) as transaction:
+        events, records = transaction.log.events(), generations(transaction)
     return {
         "timeline": activity.timeline(snapshot, time.time()),
         "adaptation": activity.adaptation(records),

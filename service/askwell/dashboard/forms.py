@@ -9,9 +9,9 @@ from starlette.datastructures import ImmutableMultiDict
 
 from askwell import limits
 from askwell.api.bodies import read_body
+from askwell.errors import ConflictError, InvalidError
 from askwell.problem.definition import Definition
 from askwell.problem.fields import Values, shown
-from askwell.sessions.errors import ConflictError, InvalidError
 
 Form = ImmutableMultiDict[str, str]
 

@@ -13,9 +13,9 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 from starlette.datastructures import QueryParams
 
+from askwell.access.tokens import LOCAL
 from askwell.dashboard import assets, wording
 from askwell.dashboard.readings import alerts
-from askwell.sessions.access import LOCAL
 from askwell.sessions.views import moment
 
 templates = jinja2.Environment(

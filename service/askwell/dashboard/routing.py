@@ -11,7 +11,7 @@ from fastapi.routing import APIRoute
 
 from askwell.api.errors import explain
 from askwell.dashboard.rendering import redirect, render
-from askwell.sessions.errors import ForbiddenError
+from askwell.errors import ForbiddenError
 
 POLICY = (
     "default-src 'none'; script-src 'self'; connect-src 'self'; "

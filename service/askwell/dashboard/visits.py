@@ -8,11 +8,11 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Request, Response
 
+from askwell.access.tokens import Caller, Role
 from askwell.api.access import identify
 from askwell.api.context import Runner, runner_of
 from askwell.dashboard import rendering
 from askwell.dashboard.wording import MINUTE
-from askwell.sessions.access import Caller, Role
 from askwell.sessions.views import SessionView
 
 COOKIE = "askwell_token"

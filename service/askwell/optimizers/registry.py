@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from askwell.optimizers import evolution, surrogate
+from askwell.optimizers import bayesian, evolution
 from askwell.optimizers.protocol import Optimizer, State, Task
 from askwell.optimizers.sampling import RandomSearch, Sobol
 
 STATE_VERSION = 1
 
-_ALL: list[type[Optimizer]] = [*surrogate.ALGORITHMS, *evolution.ALGORITHMS, Sobol, RandomSearch]
+_ALL: list[type[Optimizer]] = [*bayesian.ALGORITHMS, *evolution.ALGORITHMS, Sobol, RandomSearch]
 ALGORITHMS: Mapping[str, type[Optimizer]] = {algorithm.name: algorithm for algorithm in _ALL}
-MODEL_BASED = frozenset(algorithm.name for algorithm in surrogate.ALGORITHMS)
+MODEL_BASED = frozenset(algorithm.name for algorithm in bayesian.ALGORITHMS)
 
 
 class UnreadableStateError(ValueError):

@@ -11,8 +11,8 @@ from fastapi_offline import FastAPIOffline
 from askwell import dashboard
 from askwell.api import errors, insight, monitoring, sessions, transfer, trials
 from askwell.api.context import Runner
+from askwell.engine.pool import WorkerPool
 from askwell.server import process
-from askwell.sessions.compute import WorkerPool
 from askwell.sessions.service import Service
 from askwell.storage.database import open_database
 

@@ -17,8 +17,8 @@ from askwell.server import process
 def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(_parser().parse_args(arguments))
     process.prepare()
+    from askwell.errors import RefusalError
     from askwell.server import commands
-    from askwell.sessions.errors import RefusalError
     from askwell.storage.database import StorageError, StorageUnavailableError
 
     try:

@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from askwell.sessions import access
+from askwell.access import tokens
 from askwell.sessions.service import Service
 from askwell.storage import schema
 from askwell.storage.backup import copy_rows, copy_sqlite
@@ -21,7 +21,7 @@ def serve(database: str, host: str, port: int, workers: int) -> None:
 
 def create_token(database: str, name: str, role: str, sessions: list[str]) -> None:
     with closing(Service.open(database)) as service:
-        secret = access.create_token(service, name, access.Role(role), sessions)
+        secret = tokens.create_token(service, name, tokens.Role(role), sessions)
     note = f"Created the {role} token {name!r} in {service.database}. It is shown only once:"
     print(note, file=sys.stderr)
     print(secret)
@@ -30,20 +30,20 @@ def create_token(database: str, name: str, role: str, sessions: list[str]) -> No
 def list_tokens(database: str) -> None:
     _existing(database).close()
     with closing(Service.open(database)) as service:
-        tokens = access.list_tokens(service)
-    for token in tokens:
+        found = tokens.list_tokens(service)
+    for token in found:
         created = time.strftime("%Y-%m-%d", time.localtime(token.created_at))
         state = "active" if token.revoked_at is None else "revoked"
         sessions = ", ".join(token.sessions or ["all sessions"])
         print(f"{token.name:20} {token.role:7} {state:8} {created}  {sessions}")
-    if not tokens:
+    if not found:
         print("There are no tokens, so the server serves this machine only.")
 
 
 def revoke_token(database: str, name: str) -> None:
     _existing(database).close()
     with closing(Service.open(database)) as service:
-        access.revoke_token(service, name)
+        tokens.revoke_token(service, name)
     print(f"Revoked {name!r}")
 
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import psutil
 import uvicorn
 
+from askwell.access import tokens
 from askwell.api.access import is_loopback
-from askwell.sessions import access
-from askwell.sessions.errors import InvalidError
+from askwell.errors import InvalidError
 from askwell.sessions.service import Service
 from askwell.storage.database import Sqlite
 
@@ -27,8 +27,8 @@ logger = logging.getLogger(__name__)
 def start(location: str, host: str, port: int, workers: int) -> None:
     with closing(Service.open(location)) as service:
         if secret := os.environ.pop("ASKWELL_ADMIN_TOKEN", None):
-            access.adopt_admin_token(service, secret)
-        protected, database = access.is_protected(service), service.database
+            tokens.adopt_admin_token(service, secret)
+        protected, database = tokens.is_protected(service), service.database
     if not protected and not is_loopback(host):
         raise InvalidError(
             f"without a token, anyone who can reach {host} could change or delete results. Create "

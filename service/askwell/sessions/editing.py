@@ -5,14 +5,14 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-from askwell.problem import ranking
+from askwell.engine.algorithms import check_searchable
+from askwell.errors import BusyError, InvalidError, validated
+from askwell.problem import losses
 from askwell.problem.definition import Definition
 from askwell.problem.fields import Flag, Prose, Values, shown, suggestion
-from askwell.sessions.algorithms import check_searchable
-from askwell.sessions.errors import BusyError, InvalidError, validated
 from askwell.sessions.generations import closing_generation
-from askwell.sessions.ledger import Ledger, reading, writing
 from askwell.sessions.service import Service
+from askwell.sessions.transaction import Transaction, reading, writing
 from askwell.sessions.views import SessionView
 from askwell.storage.records import TrialState
 
@@ -42,15 +42,15 @@ class Edit(BaseModel):
 def edit(service: Service, name: str, request: Edit, actor: str) -> SessionView:
     # The check can take seconds, so it runs before the lock that tells need.
     for _ in range(5):
-        with reading(service, name) as ledger:
-            old = ledger.definition
+        with reading(service, name) as transaction:
+            old = transaction.definition
         new = _edited(old, request.model_extra or {})
-        with writing(service, name, actor) as ledger:
-            if ledger.definition == old:
-                _redefine(ledger, new, request.reason)
+        with writing(service, name, actor) as transaction:
+            if transaction.definition == old:
+                _redefine(transaction, new, request.reason)
                 if request.paused is not None:
-                    _set_paused(ledger, request.paused, request.reason)
-                return SessionView.of(ledger.session, ledger.log.tally())
+                    _set_paused(transaction, request.paused, request.reason)
+                return SessionView.of(transaction.session, transaction.log.tally())
     raise BusyError("others keep editing this session; try again")
 
 
@@ -73,35 +73,35 @@ def _edited(old: Definition, changes: dict[str, Any]) -> Definition:
     return new
 
 
-def _redefine(ledger: Ledger, new: Definition, reason: str | None) -> None:
-    old = ledger.definition
+def _redefine(transaction: Transaction, new: Definition, reason: str | None) -> None:
+    old = transaction.definition
     before, after = old.model_dump(), new.model_dump()
     changes: dict[str, Any] = {
         k: {"from": before[k], "to": after[k]} for k in after if before[k] != after[k]
     }
     if not changes:
         return
-    if ledger.session.trial_count:
+    if transaction.session.trial_count:
         _check_results_keep_their_meaning(old, new)
     if changes.keys() - UNSEEN_BY_OPTIMIZER:
-        ledger.log.add_generations(closing_generation(ledger))
-        ledger.restart_search()
-    ledger.session.definition = json.dumps(after)
-    ledger.record("edited", reason=reason, **changes)
+        transaction.log.add_generations(closing_generation(transaction))
+        transaction.restart_search()
+    transaction.session.definition = json.dumps(after)
+    transaction.record("edited", reason=reason, **changes)
     if old.by_name.keys() != new.by_name.keys():
-        _complete_old_trials(ledger, [name for name in new.by_name if name not in old.by_name])
-    for trial in ledger.log.open_trials():
+        _complete_old_trials(transaction, [name for name in new.by_name if name not in old.by_name])
+    for trial in transaction.log.open_trials():
         if trial.state == TrialState.RUNNING:
             # A first lease starts at the first heartbeat: this worker may never send one.
             if "lease_seconds" in changes and trial.lease_expires_at is not None:
-                ledger.renew_lease(trial)
-                ledger.save(trial)
+                transaction.renew_lease(trial)
+                transaction.save(trial)
         elif fault := unfit(new, trial.parameters):
             trial.awaits_retry = False
             if trial.state == TrialState.QUEUED:
                 trial.state, trial.reason = TrialState.RETRACTED, f"after an edit, {fault}"
-                ledger.record("retracted", trial.number, trial.reason)
-            ledger.save(trial)
+                transaction.record("retracted", trial.number, trial.reason)
+            transaction.save(trial)
 
 
 def _check_results_keep_their_meaning(old: Definition, new: Definition) -> None:
@@ -128,18 +128,18 @@ def _check_results_keep_their_meaning(old: Definition, new: Definition) -> None:
 
 def unfit(definition: Definition, values: Values) -> str | None:
     """Why a point may not be handed out, if it may not."""
-    for name in ranking.outside_bounds(definition, values):
+    for name in losses.outside_bounds(definition, values):
         return f"{name} = {shown(values.get(name))} is outside the session's bounds or choices"
-    for text in ranking.broken(definition.parameter_inequalities, values, {}):
+    for text in losses.broken(definition.parameter_inequalities, values, {}):
         return f"the point breaks the constraint {text}"
     return None
 
 
-def _complete_old_trials(ledger: Ledger, added: list[str]) -> None:
+def _complete_old_trials(transaction: Transaction, added: list[str]) -> None:
     """Give earlier trials a value for each new parameter. Saving also renews their point keys."""
-    for trial in ledger.log.trials():
+    for trial in transaction.log.trials():
         for name in added:
-            parameter = ledger.definition.by_name[name]
+            parameter = transaction.definition.by_name[name]
             if name in trial.parameters:
                 continue
             if parameter.default is None:
@@ -150,14 +150,14 @@ def _complete_old_trials(ledger: Ledger, added: list[str]) -> None:
             trial.parameters[name] = parameter.read(parameter.default)
             if trial.suggested is not None:
                 trial.suggested[name] = trial.parameters[name]
-        ledger.save(trial)
+        transaction.save(trial)
 
 
-def _set_paused(ledger: Ledger, paused: bool, reason: str | None) -> None:
-    session = ledger.session
+def _set_paused(transaction: Transaction, paused: bool, reason: str | None) -> None:
+    session = transaction.session
     if paused and session.pause_reason is None:
-        session.pause_reason = reason or f"paused by {ledger.actor}"
-        ledger.record("paused", reason=reason)
+        session.pause_reason = reason or f"paused by {transaction.actor}"
+        transaction.record("paused", reason=reason)
     elif not paused and session.pause_reason is not None:
         session.pause_reason, session.failure_streak = None, 0
-        ledger.record("resumed", reason=reason)
+        transaction.record("resumed", reason=reason)

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from askwell.optimizers.surrogate.insight import MetricModel, ModelError
+from askwell.engine.step import placed
+from askwell.errors import ConflictError, InvalidError
+from askwell.optimizers.metric_model import MetricModel, ModelError
 from askwell.problem.definition import Definition
 from askwell.problem.fields import shown, suggestion
 from askwell.problem.space import Space
-from askwell.sessions.errors import ConflictError, InvalidError
-from askwell.sessions.ledger import stored_definition
 from askwell.sessions.service import Service
-from askwell.sessions.suggesting import placed
+from askwell.sessions.transaction import stored_definition
 from askwell.storage.records import Trial
 
 FEWEST_RESULTS = 5

@@ -2,28 +2,30 @@
 
 import logging
 
+from askwell.engine.step import caught_up
 from askwell.optimizers.protocol import Adaptation
-from askwell.sessions.ledger import Ledger
 from askwell.sessions.proposing import turn_of
-from askwell.sessions.suggesting import caught_up
+from askwell.sessions.transaction import Transaction
 
 logger = logging.getLogger(__name__)
 
 
-def generations(ledger: Ledger, after: int = 0, limit: int | None = None) -> list[Adaptation]:
-    stored = ledger.log.generations(after, limit)
+def generations(
+    transaction: Transaction, after: int = 0, limit: int | None = None
+) -> list[Adaptation]:
+    stored = transaction.log.generations(after, limit)
     full = len(stored) == limit
-    beyond_end = after and not stored and not ledger.log.generations(after - 1, 1)
-    return stored if full or beyond_end else stored + closing_generation(ledger)
+    beyond_end = after and not stored and not transaction.log.generations(after - 1, 1)
+    return stored if full or beyond_end else stored + closing_generation(transaction)
 
 
-def closing_generation(ledger: Ledger) -> list[Adaptation]:
+def closing_generation(transaction: Transaction) -> list[Adaptation]:
     """Its record, if the budget is spent. Asks store the others, and none follows this one."""
-    if ledger.room() > 0:
+    if transaction.room() > 0:
         return []
-    turn = turn_of(ledger, pending=[], unspent=0, count=1)
+    turn = turn_of(transaction, pending=[], unspent=0, count=1)
     try:
         return caught_up(turn).take_adaptation() if turn.search else []
     except Exception:  # a broken optimiser must not stand in the way of reading or editing
-        logger.exception("Session %r: no record of its last generation", ledger.session.name)
+        logger.exception("Session %r: no record of its last generation", transaction.session.name)
         return []

@@ -8,17 +8,17 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from askwell import limits
+from askwell.engine.step import placed
+from askwell.errors import ConflictError, InvalidError
 from askwell.optimizers.domain import Floats
-from askwell.problem import ranking
+from askwell.problem import losses
 from askwell.problem.definition import Definition
 from askwell.problem.fields import Input, Name, OneOrMany, ParameterValue, Values
 from askwell.problem.space import Space
-from askwell.sessions.errors import ConflictError, InvalidError
 from askwell.sessions.evidence import Evidence
-from askwell.sessions.ledger import reading
 from askwell.sessions.reports import read_point
 from askwell.sessions.service import Service
-from askwell.sessions.suggesting import placed
+from askwell.sessions.transaction import reading
 from askwell.sessions.views import TrialView
 from askwell.storage.records import Trial, TrialState
 
@@ -71,7 +71,7 @@ class Accuracy(BaseModel):
 
 def best(service: Service, name: str) -> Best:
     definition, completed = _completed(service, name)
-    front = [TrialView.of(trial, definition) for trial in ranking.pareto(definition, completed)]
+    front = [TrialView.of(trial, definition) for trial in losses.pareto(definition, completed)]
     if len(definition.objectives) > 1 or not front:
         return Best(best=None, pareto=front, recommended=None)
     recommended = front[0]
@@ -84,7 +84,7 @@ def best(service: Service, name: str) -> Best:
 def _recommend(service: Service, definition: Definition, completed: list[Trial]) -> Trial:
     objective = definition.objectives[0]
     evidence = Evidence.of(definition, completed, objective.name, fewest=3)
-    candidates = ranking.contenders(definition, evidence.trials)
+    candidates = losses.contenders(definition, evidence.trials)
     if not candidates:
         raise ConflictError("the model knows no feasible trial")
     points = Space.of(definition).encode([trial.parameters for trial in candidates])
@@ -92,7 +92,7 @@ def _recommend(service: Service, definition: Definition, completed: list[Trial])
     chosen = candidates[int(evidence.consult(service, choose))]
     # The best run there, so that another trial than `best` always means another point.
     runs = [trial for trial in candidates if trial.parameters == chosen.parameters]
-    return ranking.pareto(definition, runs)[0]
+    return losses.pareto(definition, runs)[0]
 
 
 def predict(service: Service, name: str, question: Question) -> Predictions:
@@ -144,8 +144,8 @@ def accuracy(service: Service, name: str, metric: str | None = None) -> Accuracy
 
 
 def _completed(service: Service, name: str) -> tuple[Definition, list[Trial]]:
-    with reading(service, name) as ledger:
-        return ledger.definition, ledger.log.trials(TrialState.COMPLETED)
+    with reading(service, name) as transaction:
+        return transaction.definition, transaction.log.trials(TrialState.COMPLETED)
 
 
 def _finite(numbers: Floats) -> list[float]:

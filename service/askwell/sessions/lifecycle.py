@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from askwell.engine.algorithms import check_searchable
+from askwell.errors import ConflictError, NotFoundError
 from askwell.problem.definition import Definition
 from askwell.problem.fields import shown
-from askwell.sessions.algorithms import check_searchable
-from askwell.sessions.errors import ConflictError, NotFoundError
-from askwell.sessions.ledger import reading, stored_definition, writing
 from askwell.sessions.service import Service
+from askwell.sessions.transaction import reading, stored_definition, writing
 from askwell.sessions.views import SessionView
 from askwell.storage import catalogue
 from askwell.storage.log import Log
@@ -44,9 +44,9 @@ def create(service: Service, definition: Definition, actor: str) -> tuple[Sessio
 
 def rejoin(service: Service, definition: Definition) -> SessionView:
     """The existing session, if it was created with this definition or has it now."""
-    with reading(service, definition.name) as ledger:
-        sent, current = definition.model_dump(), ledger.definition.model_dump()
-        original = stored_definition(ledger.session.created_as).model_dump()
+    with reading(service, definition.name) as transaction:
+        sent, current = definition.model_dump(), transaction.definition.model_dump()
+        original = stored_definition(transaction.session.created_as).model_dump()
         if original["seed"] is None and sent["seed"] is None:
             current["seed"] = None
         if sent not in (original, current):
@@ -55,7 +55,7 @@ def rejoin(service: Service, definition: Definition) -> SessionView:
                 f"session {definition.name!r} exists with another definition: "
                 f"{'; '.join(differences)}. Edit that session, or choose another name"
             )
-        return SessionView.of(ledger.session, ledger.log.tally())
+        return SessionView.of(transaction.session, transaction.log.tally())
 
 
 def _differences(stored: Any, sent: Any, path: str) -> Iterator[str]:
@@ -74,8 +74,8 @@ def _differences(stored: Any, sent: Any, path: str) -> Iterator[str]:
 
 
 def get(service: Service, name: str) -> SessionView:
-    with reading(service, name) as ledger:
-        return SessionView.of(ledger.session, ledger.log.tally())
+    with reading(service, name) as transaction:
+        return SessionView.of(transaction.session, transaction.log.tally())
 
 
 def list_all(service: Service) -> list[SessionView]:
@@ -90,5 +90,5 @@ def list_all(service: Service) -> list[SessionView]:
 
 
 def delete(service: Service, name: str, actor: str) -> None:
-    with writing(service, name, actor) as ledger:
-        catalogue.delete_session(ledger.log.connection, ledger.session)
+    with writing(service, name, actor) as transaction:
+        catalogue.delete_session(transaction.log.connection, transaction.session)

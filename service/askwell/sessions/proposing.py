@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from askwell.engine.step import Proposal, Turn, suggest
+from askwell.errors import BusyError
 from askwell.optimizers import registry
 from askwell.problem.fields import Values
 from askwell.problem.space import Space
 from askwell.problem.untried import untried_near
-from askwell.sessions.errors import BusyError
-from askwell.sessions.ledger import SERVER, Ledger, stored_definition
 from askwell.sessions.service import Service
-from askwell.sessions.suggesting import Proposal, Turn, suggest
+from askwell.sessions.transaction import SERVER, Transaction, stored_definition
 from askwell.storage.log import Log
 from askwell.storage.records import Session, Trial, TrialState
 
@@ -29,20 +29,20 @@ class Fresh:
     epoch: int = 0
     trouble: str | None = None
 
-    def keep(self, ledger: Ledger) -> None:
+    def keep(self, transaction: Transaction) -> None:
         """Store what the optimiser learnt, in the transaction that stores its trials."""
         if self.proposal is None:
             return
-        ledger.session.epoch = self.epoch
+        transaction.session.epoch = self.epoch
         if self.proposal.search is not None:
-            ledger.log.save_search(self.proposal.search)
-        ledger.log.add_generations(self.proposal.adaptation)
+            transaction.log.save_search(self.proposal.search)
+        transaction.log.add_generations(self.proposal.adaptation)
         if self.trouble is not None:
-            ledger.record("optimizer restarted", reason=self.trouble, by=SERVER)
+            transaction.record("optimizer restarted", reason=self.trouble, by=SERVER)
 
 
-def turn_of(ledger: Ledger, pending: list[Values], unspent: int, count: int) -> Turn:
-    session, search = ledger.session, ledger.log.search()
+def turn_of(transaction: Transaction, pending: list[Values], unspent: int, count: int) -> Turn:
+    session, search = transaction.session, transaction.log.search()
     if search is not None and search.epoch != session.epoch:
         search = None
     return Turn(
@@ -50,7 +50,7 @@ def turn_of(ledger: Ledger, pending: list[Values], unspent: int, count: int) -> 
         epoch=session.epoch,
         told_count=session.told_count,
         search=search,
-        results=ledger.log.results_since(search.told_count if search else 0) if count else [],
+        results=transaction.log.results_since(search.told_count if search else 0) if count else [],
         pending=pending,
         unspent=unspent,
         count=count,

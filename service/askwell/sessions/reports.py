@@ -17,6 +17,7 @@ from pydantic import (
 )
 
 from askwell import limits
+from askwell.errors import InvalidError
 from askwell.problem.definition import Definition
 from askwell.problem.fields import (
     Flag,
@@ -31,7 +32,6 @@ from askwell.problem.fields import (
     suggestion,
 )
 from askwell.problem.scales import identity, is_number
-from askwell.sessions.errors import InvalidError
 from askwell.storage.records import TrialState
 
 NUMBER_TEXT = re.compile(r"[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|nan|inf|infinity)", re.I | re.A)

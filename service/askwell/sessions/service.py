@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from askwell.sessions.compute import Compute, InProcess
+from askwell.engine.pool import Compute, InProcess
 from askwell.storage import schema
 from askwell.storage.database import Database, open_database
 

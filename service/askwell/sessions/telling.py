@@ -6,12 +6,12 @@ from typing import Annotated
 
 from pydantic import ConfigDict, Field
 
+from askwell.errors import ConflictError, InvalidError
 from askwell.problem.fields import Input, Label, Prose, Values
 from askwell.sessions.editing import unfit
-from askwell.sessions.errors import ConflictError, InvalidError
-from askwell.sessions.ledger import MOST_ATTEMPTS, Ledger, writing
 from askwell.sessions.reports import Outcome, Report, outcome_of, read_point
 from askwell.sessions.service import Service
+from askwell.sessions.transaction import MOST_ATTEMPTS, Transaction, writing
 from askwell.sessions.views import TrialView
 from askwell.storage.records import Trial, TrialState
 
@@ -38,40 +38,40 @@ class Addition(Report):
 
 
 def tell(service: Service, name: str, number: int, report: Report, actor: str) -> TrialView:
-    with writing(service, name, actor) as ledger:
-        _check_session(ledger, report)
-        trial = ledger.trial(number)
-        outcome = outcome_of(report, _objectives_meant(ledger, trial, report))
+    with writing(service, name, actor) as transaction:
+        _check_session(transaction, report)
+        trial = transaction.trial(number)
+        outcome = outcome_of(report, _objectives_meant(transaction, trial, report))
         retracted = trial.state == TrialState.RETRACTED  # with what it said was run
         base = (retracted and trial.suggested) or trial.parameters
-        as_run = read_point(ledger.definition, report.parameters, base)
-        if _is_news(ledger, trial, outcome, report, as_run):
-            _apply(ledger, trial, outcome, report, as_run)
-        return TrialView.of(trial, ledger.definition)
+        as_run = read_point(transaction.definition, report.parameters, base)
+        if _is_news(transaction, trial, outcome, report, as_run):
+            _apply(transaction, trial, outcome, report, as_run)
+        return TrialView.of(trial, transaction.definition)
 
 
-def _check_session(ledger: Ledger, report: Report) -> None:
-    if report.session_uid not in (None, ledger.session.uid):
+def _check_session(transaction: Transaction, report: Report) -> None:
+    if report.session_uid not in (None, transaction.session.uid):
         raise ConflictError(
-            f"this result belongs to an earlier session named {ledger.session.name!r}, which was "
-            "deleted. If it suits this one, add it as a new trial with its parameters"
+            f"this result belongs to an earlier session named {transaction.session.name!r}, which "
+            "was deleted. If it suits this one, add it as a new trial with its parameters"
         )
 
 
-def _objectives_meant(ledger: Ledger, trial: Trial, report: Report) -> list[str]:
+def _objectives_meant(transaction: Transaction, trial: Trial, report: Report) -> list[str]:
     """A worker that started before the objectives were edited reports those that it knows."""
-    today = ledger.definition.objective_names
-    unedited = trial.started_at is None or trial.ticket_epoch == ledger.session.epoch
+    today = transaction.definition.objective_names
+    unedited = trial.started_at is None or trial.ticket_epoch == transaction.session.epoch
     if unedited or report.metrics.keys() >= set(today):
         return today
-    for edit in ledger.log.edits_since(trial.started_at or 0):
+    for edit in transaction.log.edits_since(trial.started_at or 0):
         with suppress(LookupError, TypeError):  # most edits leave the objectives alone
             return [str(objective["name"]) for objective in edit.details["objectives"]["from"]]
     return today
 
 
 def _is_news(
-    ledger: Ledger, trial: Trial, outcome: Outcome, report: Report, as_run: Values
+    transaction: Transaction, trial: Trial, outcome: Outcome, report: Report, as_run: Values
 ) -> bool:
     """False for a repeat. Raises if the report contradicts a stored result."""
     if trial.state in (TrialState.QUEUED, TrialState.RUNNING):
@@ -94,11 +94,13 @@ def _is_news(
     raise ConflictError(
         f"trial {trial.number} is already {trial.state} ({stored}), and this tell differs. "
         "To correct it, retract the trial and tell it again",
-        trial=TrialView.of(trial, ledger.definition).model_dump(mode="json"),
+        trial=TrialView.of(trial, transaction.definition).model_dump(mode="json"),
     )
 
 
-def _apply(ledger: Ledger, trial: Trial, outcome: Outcome, report: Report, as_run: Values) -> None:
+def _apply(
+    transaction: Transaction, trial: Trial, outcome: Outcome, report: Report, as_run: Values
+) -> None:
     was = trial.state
     _copy_result(trial, outcome, report)
     if outcome.state == TrialState.EXPIRED:
@@ -106,19 +108,19 @@ def _apply(ledger: Ledger, trial: Trial, outcome: Outcome, report: Report, as_ru
         if was == TrialState.EXPIRED:
             trial.reason = outcome.reason
         else:
-            ledger.expire(trial, outcome.reason or "", ledger.actor)
+            transaction.expire(trial, outcome.reason or "", transaction.actor)
     else:
         suggested = trial.suggested or trial.parameters
         trial.parameters, trial.suggested = as_run, None if as_run == suggested else suggested
-        ledger.finish(trial, outcome.state, outcome.reason)
+        transaction.finish(trial, outcome.state, outcome.reason)
         if outcome.state == TrialState.COMPLETED:
-            ledger.session.failure_streak = 0
+            transaction.session.failure_streak = 0
         else:
-            ledger.count_failure(trial)
+            transaction.count_failure(trial)
         if was in (TrialState.EXPIRED, TrialState.RETRACTED):
             action = "told late" if was == TrialState.EXPIRED else "corrected"
-            ledger.record(action, trial.number, metrics=trial.metrics)
-    ledger.save(trial)
+            transaction.record(action, trial.number, metrics=trial.metrics)
+    transaction.save(trial)
 
 
 def _copy_result(trial: Trial, outcome: Outcome, report: Report) -> None:
@@ -127,33 +129,33 @@ def _copy_result(trial: Trial, outcome: Outcome, report: Report) -> None:
 
 
 def heartbeat(service: Service, name: str, number: int, actor: str) -> TrialView:
-    with writing(service, name, actor) as ledger:
-        trial = ledger.trial(number)
-        if _can_revive(ledger, trial):
+    with writing(service, name, actor) as transaction:
+        trial = transaction.trial(number)
+        if _can_revive(transaction, trial):
             trial.state, trial.awaits_retry = TrialState.RUNNING, False
             trial.reason = trial.finished_at = None
-            ledger.record("revived", number, "its worker is alive after all")
+            transaction.record("revived", number, "its worker is alive after all")
         if trial.state == TrialState.RUNNING:
-            ledger.renew_lease(trial)
-            ledger.save(trial)
-        return TrialView.of(trial, ledger.definition)
+            transaction.renew_lease(trial)
+            transaction.save(trial)
+        return TrialView.of(trial, transaction.definition)
 
 
-def _can_revive(ledger: Ledger, trial: Trial) -> bool:
+def _can_revive(transaction: Transaction, trial: Trial) -> bool:
     """After an outage longer than the lease, live runs should not all be started again."""
     return (
         trial.state == TrialState.EXPIRED
         and trial.lease_expires_at is not None
         and (trial.awaits_retry or trial.attempt == MOST_ATTEMPTS)
-        and ledger.room() > 0
+        and transaction.room() > 0
     )
 
 
 def retract(service: Service, name: str, number: int, request: Retraction, actor: str) -> TrialView:
-    with writing(service, name, actor) as ledger:
-        trial = ledger.trial(number)
+    with writing(service, name, actor) as transaction:
+        trial = transaction.trial(number)
         if trial.state != TrialState.RETRACTED:
-            ledger.record(
+            transaction.record(
                 "retracted",
                 number,
                 request.reason,
@@ -163,19 +165,19 @@ def retract(service: Service, name: str, number: int, request: Retraction, actor
                 failure=trial.reason,
             )
             if trial.state != TrialState.QUEUED:
-                ledger.restart_search()
+                transaction.restart_search()
             trial.state, trial.reason = TrialState.RETRACTED, request.reason
             trial.awaits_retry, trial.lease_expires_at = False, None
-            ledger.save(trial)
-        return TrialView.of(trial, ledger.definition)
+            transaction.save(trial)
+        return TrialView.of(trial, transaction.definition)
 
 
 def add(service: Service, name: str, request: Addition, actor: str) -> TrialView:
-    with writing(service, name, actor) as ledger:
-        _check_session(ledger, request)
-        definition = ledger.definition
+    with writing(service, name, actor) as transaction:
+        _check_session(transaction, request)
+        definition = transaction.definition
         key = request.key or None
-        if key and (earlier := ledger.log.trials_of_add(key)):
+        if key and (earlier := transaction.log.trials_of_add(key)):
             return TrialView.of(earlier[0], definition)
         values = read_point(definition, request.parameters, {})
         trial = Trial(state=TrialState.QUEUED, origin="queued", parameters=values, add_key=key)
@@ -185,11 +187,11 @@ def add(service: Service, name: str, request: Addition, actor: str) -> TrialView
                 raise InvalidError("retry: to have this point run, send it without a result")
             _copy_result(trial, outcome, request)
             trial.origin, trial.charged = "added", False
-            ledger.finish(trial, outcome.state, outcome.reason)
+            transaction.finish(trial, outcome.state, outcome.reason)
         elif fault := unfit(definition, values):
             raise InvalidError(f"parameters: {fault}; change the point, or edit the session first")
         else:
             trial.metadata = request.metadata
-        ledger.add([trial])
-        ledger.record(trial.origin, trial.number)
+        transaction.add([trial])
+        transaction.record(trial.origin, trial.number)
         return TrialView.of(trial, definition)

@@ -5,11 +5,11 @@ from typing import Any, Literal, overload
 
 from pydantic import BaseModel, Field
 
-from askwell.problem import ranking
+from askwell.problem import losses
 from askwell.problem.definition import Definition, Objective
 from askwell.problem.fields import Values
 from askwell.problem.parameters import Parameter
-from askwell.sessions.ledger import stored_definition
+from askwell.sessions.transaction import stored_definition
 from askwell.storage.records import Event, Session, Tally, Trial, TrialState
 
 
@@ -87,7 +87,7 @@ class TrialView(BaseModel):
     @classmethod
     def of(cls, trial: Trial, definition: Definition) -> "TrialView":
         completed, running = trial.state == TrialState.COMPLETED, trial.state == TrialState.RUNNING
-        violations = ranking.violations(definition, trial) if completed else []
+        violations = losses.violations(definition, trial) if completed else []
         return cls(
             id=trial.number,
             state=trial.state,
@@ -95,7 +95,7 @@ class TrialView(BaseModel):
             metrics=trial.metrics,
             feasible=not violations if completed else None,
             violations=violations,
-            in_bounds=not ranking.outside_bounds(definition, trial.parameters),
+            in_bounds=not losses.outside_bounds(definition, trial.parameters),
             origin=trial.origin,
             reason=trial.reason,
             suggested_parameters=trial.suggested,

@@ -8,17 +8,17 @@ from typing import Any
 from fastapi import Response
 
 from askwell import limits
+from askwell.access.tokens import Role
 from askwell.dashboard.forms import CORRECTABLE, Form, as_number, read_form, read_number
 from askwell.dashboard.rendering import session_path
 from askwell.dashboard.routing import page_router
 from askwell.dashboard.visits import ByAdmin, Visit
 from askwell.dashboard.wording import HOUR
+from askwell.errors import InvalidError, MalformedError, validated
 from askwell.optimizers.registry import ALGORITHMS
 from askwell.problem.definition import Definition
 from askwell.sessions import lifecycle
-from askwell.sessions.access import Role
-from askwell.sessions.errors import InvalidError, MalformedError, validated
-from askwell.sessions.json_input import parse_json
+from askwell.transfer.json_input import parse_json
 
 router = page_router()
 

@@ -7,7 +7,8 @@ from fastapi import Request, Response
 from starlette.datastructures import UploadFile
 from starlette.types import Message
 
-from askwell import limits
+from askwell import limits, transfer
+from askwell.access.tokens import Role
 from askwell.api.bodies import read_body
 from askwell.api.errors import explain
 from askwell.api.transfer import download
@@ -15,9 +16,8 @@ from askwell.dashboard.rendering import session_path
 from askwell.dashboard.report import report_of
 from askwell.dashboard.routing import page_router
 from askwell.dashboard.visits import ByAdmin, ByViewer, Visit
-from askwell.sessions import lifecycle, transfer
-from askwell.sessions.access import Role
-from askwell.sessions.errors import InvalidError, RefusalError
+from askwell.errors import InvalidError, RefusalError
+from askwell.sessions import lifecycle
 
 router = page_router()
 

@@ -7,9 +7,9 @@ from askwell.dashboard.pages.session import show
 from askwell.dashboard.rendering import session_path
 from askwell.dashboard.routing import page_router
 from askwell.dashboard.visits import ByAdmin, ByViewer, Visit
+from askwell.errors import validated
 from askwell.problem.fields import shown
 from askwell.sessions import editing, lifecycle
-from askwell.sessions.errors import validated
 
 router = page_router()
 

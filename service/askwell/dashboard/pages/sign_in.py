@@ -4,6 +4,7 @@ import re
 
 from fastapi import Request, Response
 
+from askwell.access import tokens
 from askwell.api.access import identify
 from askwell.api.context import Run
 from askwell.dashboard.forms import read_form
@@ -11,8 +12,7 @@ from askwell.dashboard.rendering import redirect, render
 from askwell.dashboard.routing import page_router
 from askwell.dashboard.visits import COOKIE
 from askwell.dashboard.wording import DAY
-from askwell.sessions import access
-from askwell.sessions.errors import UnauthenticatedError
+from askwell.errors import UnauthenticatedError
 
 router = page_router()
 
@@ -24,7 +24,7 @@ OWN_PAGE = re.compile(
 
 @router.get("/sign-in")
 async def sign_in_page(request: Request, run: Run) -> Response:
-    if not await run.quick(access.is_protected):
+    if not await run.quick(tokens.is_protected):
         return redirect(request, "")
     return render(request, "sign_in.html")
 

@@ -18,12 +18,12 @@ from askwell.dashboard.readings.snapshot import Snapshot
 from askwell.dashboard.rendering import session_path
 from askwell.dashboard.routing import page_router
 from askwell.dashboard.visits import ByAdmin, ByViewer, ByWorker, Visit
-from askwell.sessions import history, telling
+from askwell.errors import validated
+from askwell.sessions import listing, telling
 from askwell.sessions.asking import Ask
-from askwell.sessions.errors import validated
-from askwell.sessions.ledger import reading
 from askwell.sessions.reports import Report
 from askwell.sessions.service import Service
+from askwell.sessions.transaction import reading
 
 router = page_router()
 
@@ -48,7 +48,7 @@ async def _show_trial(
     visit: Visit, name: str, number: int, status: int = 200, **context: Any
 ) -> Response:
     def trial(service: Service, snapshot: Snapshot, query: contents.Query) -> contents.Context:
-        return {"trial": history.trial(service, name, number)}
+        return {"trial": listing.trial(service, name, number)}
 
     return await show(visit, name, "trial.html", trial, status, **context)
 
@@ -102,8 +102,8 @@ async def add_by_hand(name: str, visit: ByWorker) -> Response:
 
 
 def _report(service: Service, name: str, form: Form) -> dict[str, Any]:
-    with reading(service, name) as ledger:
-        definition = ledger.definition
+    with reading(service, name) as transaction:
+        definition = transaction.definition
     return {
         "metrics": {k: read_number(text, k) for k, text in prefixed(form, "metric").items()},
         "std_errors": {k: read_number(text, k) for k, text in prefixed(form, "error").items()},

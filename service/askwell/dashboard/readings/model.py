@@ -8,13 +8,13 @@ from math import inf, prod
 import numpy as np
 
 from askwell.dashboard.readings.snapshot import Snapshot
-from askwell.problem import ranking
+from askwell.problem import losses
 from askwell.problem.fields import Value, Values
 from askwell.problem.parameters import Parameter
 from askwell.problem.space import Space
 from askwell.sessions import insight
-from askwell.sessions.ledger import reading
 from askwell.sessions.service import Service
+from askwell.sessions.transaction import reading
 from askwell.storage.records import Trial
 
 MOST_SLICES = 24
@@ -116,9 +116,9 @@ def _sweeps(
     groups: tuple[tuple[str, ...], ...],
 ) -> list[Sweep]:
     """A sweep for each group of parameters, all from one fit."""
-    with reading(service, name) as ledger:
-        definition = ledger.definition
-        base = _nearest_inside(Space.of(definition), ledger.trial(anchor).parameters)
+    with reading(service, name) as transaction:
+        definition = transaction.definition
+        base = _nearest_inside(Space.of(definition), transaction.trial(anchor).parameters)
     varied = [[definition.by_name[axis] for axis in group] for group in groups]
     grids = [[_spread(p, len(parameters)) for p in parameters] for parameters in varied]
     points = [
@@ -131,7 +131,7 @@ def _sweeps(
     sweeps = []
     for parameters, grid in zip(varied, grids, strict=True):
         own = list(islice(predictions, prod(map(len, grid))))
-        means = [None if ranking.broken(limits, p.parameters, {}) else p.mean for p in own]
+        means = [None if losses.broken(limits, p.parameters, {}) else p.mean for p in own]
         sweeps.append(Sweep(parameters, grid, means, [p.std for p in own]))
     return sweeps
 

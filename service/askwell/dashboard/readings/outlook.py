@@ -11,7 +11,7 @@ import numpy as np
 
 from askwell.dashboard.readings.snapshot import Snapshot
 from askwell.dashboard.wording import counted, quantity
-from askwell.problem import ranking
+from askwell.problem import losses
 from askwell.storage.records import Trial
 
 FEWEST_RESULTS = 12
@@ -58,11 +58,11 @@ def outlook_of(snapshot: Snapshot) -> Outlook:
 
 def _judge_best(snapshot: Snapshot, before: list[Trial], now: list[Trial], window: str) -> Outlook:
     (objective,) = snapshot.definition.objectives
-    earlier, losses = (
+    earlier, latest = (
         [objective.sign * trial.metrics[objective.name] for trial in trials]
         for trials in (before, now)
     )
-    gain = min(earlier) - min(losses)
+    gain = min(earlier) - min(latest)
     if not gain:
         return Outlook("Levelled off", f"None of the {window} beat the best.", MORE_IS_DOUBTFUL)
     amount = quantity(gain, objective.unit, digits=3)
@@ -71,22 +71,22 @@ def _judge_best(snapshot: Snapshot, before: list[Trial], now: list[Trial], windo
         advice = "That may be noise. Repeated runs of the best settings would tell."
         return Outlook("Hard to tell", evidence, advice)
     # From a typical early result, so that one huge penalty does not dwarf every later gain.
-    progress = median(earlier[:FEWEST_RESULTS]) - min(losses)
+    progress = median(earlier[:FEWEST_RESULTS]) - min(latest)
     return _by_size(gain >= NOTABLE_SHARE * min(progress, abs(min(earlier))), evidence)
 
 
 def _judge_front(snapshot: Snapshot, before: list[Trial], now: list[Trial], window: str) -> Outlook:
     import moocore  # only sessions with trade-offs pay for loading it
 
-    earlier, losses, front = (
-        np.array([ranking.losses(snapshot.definition, trial.metrics) for trial in trials])
+    earlier, latest, front = (
+        np.array([losses.losses(snapshot.definition, trial.metrics) for trial in trials])
         for trials in (before, now, snapshot.front)
     )
     ideal, span = front.min(axis=0), np.ptp(front, axis=0)
-    span = np.where(span > 0, span, np.ptp(losses, axis=0))
+    span = np.where(span > 0, span, np.ptp(latest, axis=0))
     old, new = (
         moocore.hypervolume((table - ideal) / np.where(span > 0, span, 1), ref=[1.1] * len(span))
-        for table in (earlier, losses)
+        for table in (earlier, latest)
     )
     if not new > old * (1 + 1e-9):
         return Outlook("Levelled off", f"None of the {window} moved the front.", MORE_IS_DOUBTFUL)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from askwell.problem import ranking
+from askwell.problem import losses
 from askwell.problem.definition import Definition, Objective
-from askwell.sessions.ledger import reading
 from askwell.sessions.service import Service
+from askwell.sessions.transaction import reading
 from askwell.sessions.views import SessionView
 from askwell.storage.records import Trial, TrialState
 
@@ -25,9 +25,9 @@ class Snapshot:
 
     @classmethod
     def take(cls, service: Service, name: str) -> "Snapshot":
-        with reading(service, name) as ledger:
-            session = SessionView.of(ledger.session, ledger.log.tally())
-            return cls(session, ledger.definition, ledger.log.trials())
+        with reading(service, name) as transaction:
+            session = SessionView.of(transaction.session, transaction.log.tally())
+            return cls(session, transaction.definition, transaction.log.trials())
 
     @cached_property
     def results_version(self) -> int:
@@ -51,7 +51,7 @@ class Snapshot:
     @cached_property
     def front(self) -> list[Trial]:
         """The best trial, or with several objectives the Pareto front."""
-        return ranking.pareto(self.definition, self.completed)
+        return losses.pareto(self.definition, self.completed)
 
     @cached_property
     def metric_names(self) -> list[str]:
@@ -75,7 +75,7 @@ class Snapshot:
 
     @cached_property
     def _contending(self) -> set[int]:
-        return {trial.number for trial in ranking.contenders(self.definition, self.completed)}
+        return {trial.number for trial in losses.contenders(self.definition, self.completed)}
 
     def contends(self, trial: Trial) -> bool:
         return trial.number in self._contending
@@ -83,7 +83,7 @@ class Snapshot:
     def violations(self, trial: Trial) -> list[str]:
         if trial.state != TrialState.COMPLETED or self.contends(trial):
             return []
-        return ranking.violations(self.definition, trial)
+        return losses.violations(self.definition, trial)
 
     def standing(self, trial: Trial) -> str:
         """The trial's state, or `infeasible`."""

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 
 from askwell.dashboard.readings.snapshot import Snapshot, run_time
 from askwell.dashboard.wording import exact, rounded
-from askwell.problem import expressions, ranking
+from askwell.problem import expressions, losses
 from askwell.problem.fields import Value, shown, suggestion
 from askwell.storage.records import Trial
 
@@ -84,7 +84,7 @@ def matching(snapshot: Snapshot, standing: str, search: str) -> list[Trial]:
     known.update(name for trial in snapshot.trials for name in trial.metrics)
     for name in sorted({name for limit in limits for name in limit.names} - known):
         raise ValueError(f"there is no column {shown(name)}; {suggestion(name, sorted(known))}")
-    return [t for t in trials if not ranking.broken(limits, t.parameters, t.metrics)]
+    return [t for t in trials if not losses.broken(limits, t.parameters, t.metrics)]
 
 
 def _text_of(trial: Trial) -> str:

@@ -1,0 +1,1 @@
+"""What the server and the client must read alike: formulas, units, text and tables. Internal."""

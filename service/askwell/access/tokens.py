@@ -1,0 +1,143 @@
+"""Tokens, and who may do what."""
+
+import hashlib
+import logging
+import secrets
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from askwell.errors import (
+    ConflictError,
+    ForbiddenError,
+    InvalidError,
+    NotFoundError,
+    UnauthenticatedError,
+)
+from askwell.problem.fields import shown
+from askwell.sessions.service import Service
+from askwell.storage import catalogue
+from askwell.storage.records import Token
+
+ENVIRONMENT_TOKEN = "environment"
+SHORTEST_TOKEN = 16
+TOKEN_LOCK = -1  # sessions lock their own ids, which start at 1
+
+logger = logging.getLogger(__name__)
+
+
+class Role(StrEnum):
+    """Each may do all that those before it may."""
+
+    VIEWER = "viewer"
+    WORKER = "worker"
+    ADMIN = "admin"
+
+
+@dataclass(frozen=True)
+class Caller:
+    name: str
+    role: Role
+    sessions: Sequence[str] | None = None
+    """None for all."""
+
+    def sees(self, session: str) -> bool:
+        return self.sessions is None or session in self.sessions
+
+    def may(self, role: Role) -> bool:
+        return list(Role).index(self.role) >= list(Role).index(role)
+
+    def require(self, role: Role, session: str | None = None) -> None:
+        if not self.may(role):
+            raise ForbiddenError(
+                f"this needs a token with the role {role}, and {self.name!r} is a {self.role}"
+            )
+        if session is not None and not self.sees(session):
+            raise ForbiddenError(
+                f"the token {self.name!r} does not cover the session {shown(session)}; use another"
+            )
+
+
+LOCAL = Caller("local", Role.ADMIN)
+"""Whoever is at the machine, while the server has no tokens."""
+
+
+def identify(service: Service, secret: str | None) -> Caller:
+    """Gives `LOCAL` if the server has no tokens: check then that the request really is local."""
+    with service.database.read() as connection:
+        token = catalogue.find_token(connection, _digest(secret)) if secret else None
+        if token is None and not catalogue.has_tokens(connection):
+            return LOCAL
+    if not secret:
+        raise UnauthenticatedError(
+            "this server needs a token: set ASKWELL_TOKEN, or send 'Authorization: Bearer TOKEN'"
+        )
+    if token is None or token.revoked_at is not None:
+        raise UnauthenticatedError(
+            "this token is unknown or revoked; get one with 'askwell-server token create'"
+        )
+    return Caller(token.name, Role(token.role), token.sessions)
+
+
+def is_protected(service: Service) -> bool:
+    with service.database.read() as connection:
+        return catalogue.has_tokens(connection)
+
+
+def list_tokens(service: Service) -> list[Token]:
+    with service.database.read() as connection:
+        return catalogue.all_tokens(connection)
+
+
+def create_token(service: Service, name: str, role: Role, sessions: Sequence[str] = ()) -> str:
+    """Returns the secret, which is stored nowhere."""
+    if not name.strip() or not name.isprintable():
+        raise InvalidError(f"{shown(name)} cannot name a token; use printable text")
+    secret = f"askwell_{secrets.token_urlsafe(32)}"
+    with service.database.exclusive(TOKEN_LOCK), service.database.write() as connection:
+        if any(t.name == name and t.revoked_at is None for t in catalogue.all_tokens(connection)):
+            raise ConflictError(f"a token {name!r} exists; revoke it, or choose another name")
+        catalogue.add_token(connection, _token(name, secret, role, sessions))
+    return secret
+
+
+def adopt_admin_token(service: Service, secret: str) -> None:
+    """Make the environment's token an admin's, in place of the one that stood there before."""
+    if len(secret) < SHORTEST_TOKEN or not all("!" <= character <= "~" for character in secret):
+        raise InvalidError(
+            f"ASKWELL_ADMIN_TOKEN must be {SHORTEST_TOKEN} or more ASCII characters without "
+            "spaces; make one with 'openssl rand -hex 24'"
+        )
+    with service.database.exclusive(TOKEN_LOCK), service.database.write() as connection:
+        known = catalogue.find_token(connection, _digest(secret))
+        if known is not None and known.revoked_at is None:
+            return
+        catalogue.revoke_tokens(connection, ENVIRONMENT_TOKEN, time.time())
+        if known is None:
+            catalogue.add_token(connection, _token(ENVIRONMENT_TOKEN, secret, Role.ADMIN, ()))
+        else:
+            logger.warning("ASKWELL_ADMIN_TOKEN was revoked, and stays so; set it to a new value")
+
+
+def revoke_token(service: Service, name: str) -> None:
+    with service.database.write() as connection:
+        if not catalogue.revoke_tokens(connection, name, time.time()):
+            raise NotFoundError(
+                f"there is no active token {name!r}; see 'askwell-server token list'"
+            )
+
+
+def _token(name: str, secret: str, role: Role, sessions: Sequence[str]) -> Token:
+    return Token(
+        name=name,
+        digest=_digest(secret),
+        role=role,
+        sessions=list(sessions) or None,
+        created_at=time.time(),
+    )
+
+
+def _digest(secret: str) -> str:
+    # Tokens are long and random, so a slow password hash would add nothing.
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -1,0 +1,1 @@
+"""One step of an optimiser: encoding, fallback and the process pool. No SQL."""

@@ -1,0 +1,1 @@
+"""What a point is worth, and finding the best one."""

@@ -1,0 +1,90 @@
+"""The search for the most promising point of a region: random candidates, then a climb."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from askwell.optimizers.acquisition.climb import Batched, Climb
+from askwell.optimizers.bayesian.forecast import Forecast
+from askwell.optimizers.bayesian.trust_region import Region
+from askwell.optimizers.domain import Floats
+from askwell.optimizers.gp.features import distances
+
+MOST_CLIMBED_AXES = 50
+ROUNDS, ELITE, OFFSPRING = 3, 5, 60
+
+WAY_UP = np.array([1, 0.999, 0.9, 0.7, 0.4])[:, None]
+"""If the summit of a climb is not allowed, a point on the way there may be."""
+
+
+class Scored(NamedTuple):
+    points: Floats
+    scores: Floats
+
+    def best(self, count: int = 1) -> "Scored":
+        rows = np.argsort(-self.scores, kind="stable")[:count]
+        return Scored(self.points[rows], self.scores[rows])
+
+    def joined(self, other: "Scored") -> "Scored":
+        return Scored(*map(np.concatenate, zip(self, other, strict=True)))
+
+
+@dataclass(frozen=True)
+class Maximizer:
+    forecast: Forecast
+    region: Region
+    avoided: Floats
+    """Rows of features."""
+    gaps: Floats
+    """How far to stay from each."""
+    rng: np.random.Generator
+
+    def search(self, candidates: Floats) -> tuple[Floats, float] | None:
+        """The best valid point found and its score, or None if no candidate was allowed."""
+        domain, forecast = self.region.features.domain, self.forecast
+        found = self._judge(candidates)
+        if not len(found.points):
+            return None
+        # On a plain box the climb alone does as well, in half the time.
+        climbable = 0 < len(self.region.axes) <= MOST_CLIMBED_AXES
+        plain = len(forecast.models) == 1 and not (domain.levels.any() or domain.constrained)
+        for _ in range(0 if plain and climbable else ROUNDS):
+            found = self._mutate(found.best(ELITE))
+        found = found.best()
+        if climbable and forecast.limits:
+            # Sure limits make the score a knife's edge, which only a constrained climb can follow.
+            found = self._climb(found, forecast.unlimited_score, [forecast.cautious_excess])
+        if climbable:
+            found = self._climb(found, forecast.score, [])
+        return found.points[0], float(found.scores[0])
+
+    def _mutate(self, elite: Scored) -> Scored:
+        parents = self.rng.choice(elite.points, OFFSPRING)
+        reach = np.linalg.norm(self.region.ball(parents), axis=1).clip(1e-3)
+        lengths = reach * 10 ** self.rng.uniform(-1.5, 0, OFFSPRING)
+        return elite.joined(self._judge(self.region.scatter(parents, lengths, self.rng)))
+
+    def _climb(self, best: Scored, score: Batched, limits: list[Batched]) -> Scored:
+        features, start = self.region.features, best.points[0]
+
+        def encoded(function: Batched) -> Batched:
+            return lambda points: function(features(points))
+
+        known = [features.domain.excess] if features.domain.constrained else []
+        summit = Climb(encoded(score), [*known, *map(encoded, limits)], self.region, start).run()
+        way = start + WAY_UP * (summit - start)
+        way[:1] = features.domain.repair(way[:1], self.rng)
+        return best.joined(self._judge(way)).best()
+
+    def _judge(self, points: Floats) -> Scored:
+        """The points as they would be run, without the invalid ones."""
+        features = self.region.features
+        points = features.domain.snap(points)
+        if features.domain.constrained:
+            valid = (features.domain.excess(points) <= 0).all(1)
+            points = points[valid] if valid.any() else features.domain.repair(points, self.rng)
+        encoded = features(points)
+        apart = (distances(encoded, self.avoided) > self.gaps).all(1)
+        scores = self.forecast.score(encoded[apart])
+        return Scored(points[apart], np.where(np.isnan(scores), -np.inf, scores))

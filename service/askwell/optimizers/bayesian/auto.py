@@ -1,0 +1,102 @@
+"""The default algorithm: local and global model steps, then evolution if the budget is long."""
+
+import numpy as np
+
+from askwell.optimizers.bayesian import handover
+from askwell.optimizers.bayesian.handover import Handover
+from askwell.optimizers.bayesian.search import MOST_PENDING, ModelSearch
+from askwell.optimizers.bayesian.steps import Proposal, Situation, global_step, local_step
+from askwell.optimizers.bayesian.strategy import Strategy
+from askwell.optimizers.domain import Floats
+from askwell.optimizers.gp.likelihood import ModelError
+from askwell.optimizers.protocol import Options, Results, State, Suggestions, Task
+
+GLOBAL_GAP = 0.008
+"""Per axis. Finer detail is for local steps."""
+
+GLOBAL_CURIOSITY = 1.2
+FIRST_REACH, REACH_AFTER_MISS = 0.12, 1.07
+"""Global steps start near the best result, and look farther with each that finds nothing."""
+
+FRONT_GAP = 1e-4
+EVOLVED_PER_MODELLED = 9
+
+
+class Auto(ModelSearch):
+    name = "auto"
+    summary = "Local and global models, joined by L-SHADE on long budgets. Nothing to tune."
+    citation = "askwell's own method, described in docs/auto.md"
+
+    def __init__(self, task: Task, options: Options, rng: np.random.Generator) -> None:
+        super().__init__(task, options, rng)
+        self.strategy = Strategy()
+        self.local_tickets: list[int] = []
+        self.evolution: Handover | None = None
+        self.evolved = 0
+        """Points since the last model step."""
+
+    def propose(self, situation: Situation) -> Proposal | None:
+        if self.task.objectives > 1:
+            return global_step(situation, self.memories["global"], gap=FRONT_GAP)
+        proposal = self.strategy.choose(
+            lambda: self._local(situation),
+            lambda: self._global(situation),
+            spent=(self.history.told + len(situation.pending)) / self.task.budget,
+            crowded=bool(len(situation.pending)),
+        )
+        if proposal and proposal.origin == "local":
+            self.local_tickets = [*self.local_tickets[-2 * MOST_PENDING :], self.asked]
+        return proposal
+
+    def ask(self, count: int, pending: Floats) -> Suggestions:
+        if self.evolution is None and handover.is_due(self.history):
+            self.evolution = Handover.begin(self.history, self.rng)
+        if self.evolution is None:
+            return super().ask(count, pending)
+        if self.evolved >= EVOLVED_PER_MODELLED and len(pending) < MOST_PENDING:
+            self.evolved = 0
+            return super().ask(1, pending)
+        suggestions = self.evolution.ask(count, pending)
+        self.evolved += len(suggestions.points)
+        return suggestions
+
+    def tell(self, results: Results) -> None:
+        before = self.history.points[self.history.ranking[:1]]
+        super().tell(results)
+        best = self.history.points[self.history.ranking[:1]]
+        if not np.array_equal(best, before):
+            tickets = results.tickets[(results.points == best).all(1)]
+            self.strategy.note_improvement(local=bool(np.isin(tickets, self.local_tickets).any()))
+        if self.evolution:
+            self.evolution.tell(results)
+
+    def dump(self) -> State:
+        return super().dump() | {
+            "strategy": self.strategy.dump(),
+            "local_tickets": self.local_tickets,
+            "evolution": self.evolution.dump() if self.evolution else None,
+            "evolved": self.evolved,
+        }
+
+    def load(self, state: State) -> None:
+        super().load(state)
+        self.strategy.load(state["strategy"])
+        self.local_tickets, self.evolved = list(state["local_tickets"]), state["evolved"]
+        evolution = state["evolution"]
+        self.evolution = Handover.load(self.task, evolution, self.rng) if evolution else None
+
+    def _local(self, situation: Situation) -> Proposal | None:
+        try:
+            return local_step(situation, self.memories["local"])
+        except ModelError:  # a plateau, as a rule, which a global model may see beyond
+            del self.memories["local"]
+            return None
+
+    def _global(self, situation: Situation) -> Proposal | None:
+        return global_step(
+            situation,
+            self.memories["global"],
+            gap=GLOBAL_GAP * np.sqrt(self.task.domain.dimension),
+            reach=min(1, FIRST_REACH * REACH_AFTER_MISS ** min(self.strategy.misses, 50)),
+            curiosity=GLOBAL_CURIOSITY,
+        )

@@ -1,0 +1,197 @@
+"""Models of everything that is measured, joined into one score for a candidate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from askwell.optimizers.acquisition import acquisition
+from askwell.optimizers.acquisition.failures import FailureModel
+from askwell.optimizers.acquisition.hypervolume import HypervolumeGain
+from askwell.optimizers.bayesian.history import History
+from askwell.optimizers.bayesian.memory import Memory
+from askwell.optimizers.domain import Bools, Floats, Ints
+from askwell.optimizers.gp.likelihood import ModelError
+from askwell.optimizers.gp.model import WARM_STEPS, GaussianProcess
+from askwell.optimizers.gp.warps import long_tail
+
+FAILURE_AVERSION, AVERSION_GROWTH, RECENT = 4, 3, 4
+"""While there are failures among the last few results: a power on the chance of success, and its
+factor for each of them. Otherwise the untested promise of a failing region draws most runs."""
+
+CAUTION = 1.0
+"""In standard deviations."""
+
+WIDE_EVERY = 3
+"""With several objectives: how often a step favours the ends of the front."""
+
+
+@dataclass(frozen=True)
+class Limit:
+    """An outcome constraint, and where its limit lies on its model's scale."""
+
+    model: GaussianProcess
+    sign: int
+    threshold: float
+
+    def excess(self, points: Floats) -> tuple[Floats, Floats]:
+        """How far beyond the limit: mean and standard deviation."""
+        mean, std = self.model.predict(points)
+        return self.sign * (mean - self.threshold), std
+
+
+class Forecast:
+    """Fitted to some rows of the history. All points here are rows of features.
+
+    `curiosity` multiplies the objective's uncertainty: fitted hyperparameters make it too small.
+    """
+
+    def __init__(
+        self, history: History, rows: Ints, centre: Floats, memory: Memory, curiosity: float = 1.0
+    ) -> None:
+        self.history, self.centre, self.memory, self.curiosity = history, centre, memory, curiosity
+        self._stale = memory.catch_up(history.told)
+        succeeded = rows[~history.failed[rows]]
+        feasible = rows[history.feasible[rows]]
+
+        # A metric that has not varied has no model, and no say.
+        self.objectives = [
+            self._fit(f"objective {j}", succeeded, values, history.errors[succeeded, j])
+            for j, values in enumerate(history.objectives[succeeded].T)
+            if _varies(values)
+        ]
+        constraints = range(history.task.constraints)
+        self.limits = [limit for j in constraints if (limit := self._limit(j, succeeded))]
+        self.models = self.objectives + [limit.model for limit in self.limits]
+        if not self.objectives and (len(feasible) or not self.limits):
+            raise ModelError("it takes at least two different results")
+        self.failures = None
+        if len(succeeded) < len(rows):
+            self.failures = FailureModel(history.features[rows], history.failed[rows], centre)
+
+        self._feasible = feasible
+        self._reached = np.empty((0, len(self.objectives)))
+        self._hypervolume: HypervolumeGain | None = None
+        if len(feasible):
+            self._reach(history.features[feasible])
+        self._aversion, self._blur = self._back_off()
+
+    @property
+    def favourite(self) -> int | None:
+        """The feasible row at which the first objective is expected to be lowest."""
+        if not len(self._feasible):
+            return None
+        return int(self._feasible[self._reached[: len(self._feasible), 0].argmin()])
+
+    def front_runner(self, pending: Floats) -> int | None:
+        """The best of the pending points that are likely to beat every result."""
+        if not (len(pending) and len(self._feasible)):
+            return None
+        mean, std = self.objectives[0].predict(pending)
+        at_worst = np.where(self._likely_feasible(pending), mean + std, np.inf)
+        return int(at_worst.argmin()) if at_worst.min() < self._reached.min() else None
+
+    def expect(self, pending: Floats) -> None:
+        """Discount what the pending points are about to find out, and to achieve."""
+        if not len(pending):
+            return
+        likely = pending[self._likely_feasible(pending)]
+        if len(likely) and self.objectives:
+            self._reach(likely)
+        for model in self.models:
+            model.expect(pending)
+
+    def score(self, points: Floats) -> Floats:
+        """The log of the expected gain, counting nothing for an infeasible or failed run.
+
+        Until something is feasible, it is the log of the chance of that alone.
+        """
+        return self.unlimited_score(points) + self._log_within_limits(points)
+
+    def unlimited_score(self, points: Floats) -> Floats:
+        """The score if there were no outcome constraints."""
+        gain = self._log_gain(points)
+        return gain + self._aversion * self.failures.log_success(points) if self.failures else gain
+
+    def cautious_excess(self, points: Floats) -> Floats:
+        """(n, limits): at most 0 where a limit is likely to be met."""
+        predictions = (limit.excess(points) for limit in self.limits)
+        return np.column_stack([mean + CAUTION * std for mean, std in predictions])
+
+    def worth(self, score: float) -> float:
+        """A score in the objective's own units, in which two forecasts can be compared."""
+        return score + self.objectives[0].log_unit if len(self._reached) else score
+
+    def _log_gain(self, points: Floats) -> Floats:
+        if not len(self._reached):
+            return np.zeros(len(points))
+        if self._hypervolume:
+            return self._hypervolume.log_expected(*self._heights(points))
+        model = self.objectives[0]
+        mean, std = model.predict(points)
+        doubt = np.maximum(self.curiosity * std, self._blur)
+        gain = acquisition.log_expected_improvement(mean, doubt, self._reached.min())
+        if self.history.task.noisy:
+            gain += acquisition.log_worth_repeating(std, model.noise)
+        return gain
+
+    def _log_within_limits(self, points: Floats) -> Floats:
+        chances = (acquisition.log_probability_negative(*x.excess(points)) for x in self.limits)
+        return sum(chances, np.zeros(len(points)))
+
+    def _likely_feasible(self, points: Floats) -> Bools:
+        log_chance = self._log_within_limits(points)
+        if self.failures:
+            log_chance += self.failures.log_success(points)
+        return np.exp(log_chance) > 0.5
+
+    def _back_off(self) -> tuple[float, float]:
+        """How much failure counts against a point, and the least doubt about the objective.
+
+        A sure model sees no gain at all on the safe side of the best result, and would try the
+        failing side for ever. So after failures, being about as good as the best few is enough.
+        """
+        recent = int(self.history.failed[-RECENT:].sum())
+        if not (self.failures and recent and len(self._reached)):
+            return 1.0, 0.0
+        leaders = np.sort(self._reached[:, 0])[: 1 + 2 * recent]
+        return FAILURE_AVERSION * AVERSION_GROWTH**recent, float(np.ptp(leaders))
+
+    def _heights(self, points: Floats) -> tuple[Floats, Floats]:
+        """Means and deviations, each (n, objectives). Hypervolume is not the same after a warp."""
+        means, stds = zip(*(m.heights(*m.predict(points)) for m in self.objectives), strict=True)
+        return np.column_stack(means), np.column_stack(stds)
+
+    def _reach(self, points: Floats) -> None:
+        """Gains count from what is predicted at these points, so a lucky result sets no target."""
+        several = len(self.objectives) > 1
+        levels = self._heights(points)[0] if several else self.objectives[0].predict(points)[0]
+        self._reached = np.concatenate([self._reached, levels.reshape(len(points), -1)])
+        if several:
+            self._hypervolume = HypervolumeGain(self._reached, self.history.told % WIDE_EVERY == 0)
+
+    def _limit(self, index: int, rows: Ints) -> Limit | None:
+        rows = rows[np.isfinite(self.history.constraints[rows, index])]
+        values = self.history.constraints[rows, index]
+        if not _varies(values):
+            return None
+        sign = long_tail(values)
+        model = self._fit(f"constraint {index} {sign:+}", rows, sign * values, None)
+        return Limit(model, sign, float(model.warp(np.zeros(1))[0]))
+
+    def _fit(self, name: str, rows: Ints, values: Floats, errors: Floats | None) -> GaussianProcess:
+        model = GaussianProcess(
+            self.history.features[rows],
+            values,
+            self.centre,
+            errors=errors,
+            noisy=self.history.task.noisy,
+            start=self.memory.settings.get(name),
+            steps=WARM_STEPS if self._stale else 0,
+            rethink=self.memory.time_to_rethink,
+        )
+        self.memory.settings[name] = model.settings
+        return model
+
+
+def _varies(values: Floats) -> bool:
+    return bool((values != values[:1]).any())

@@ -1,0 +1,65 @@
+"""Differential evolution for the long rest of a large budget."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from askwell.optimizers.bayesian import views
+from askwell.optimizers.bayesian.history import History
+from askwell.optimizers.domain import Floats
+from askwell.optimizers.evolution.variants.lshade import LShade
+from askwell.optimizers.protocol import NO_TICKET, Results, State, Suggestions, Task
+
+FIRST_TICKET = 2**30
+"""Above any that the models hand out."""
+
+SHORTEST_REST = 600
+"""With fewer evaluations left, a population has no time to converge."""
+
+FOUNDER_GAP = 0.05
+"""Per axis. The very best results lie in one spot, where a population would have nothing to mix."""
+
+
+def is_due(history: History) -> bool:
+    task = history.task
+    modelled = min(150 + 10 * task.domain.dimension, 400)
+    return task.objectives == 1 and modelled <= history.told <= task.budget - SHORTEST_REST
+
+
+class Handover:
+    """L-SHADE beside the models. It hears only of its own trials, which keeps it diverse."""
+
+    def __init__(self, task: Task, budget: int, rng: np.random.Generator) -> None:
+        self.search = LShade(replace(task, budget=budget), LShade.options_type(), rng)
+
+    @classmethod
+    def begin(cls, history: History, rng: np.random.Generator) -> "Handover":
+        task = history.task
+        rows = views.landscape(history, FOUNDER_GAP * np.sqrt(task.domain.dimension))
+        handover = cls(task, len(rows) + task.budget - history.told, rng)
+        told = (
+            column[rows] for column in (history.points, history.objectives, history.constraints)
+        )
+        handover.search.tell(Results(np.full(len(rows), NO_TICKET), *told))
+        return handover
+
+    def ask(self, count: int, pending: Floats) -> Suggestions:
+        asked = self.search.ask(count, pending)
+        return Suggestions(
+            asked.points, asked.tickets + FIRST_TICKET, ["evolved"] * len(asked.points)
+        )
+
+    def tell(self, results: Results) -> None:
+        own = results.tickets >= FIRST_TICKET
+        told = (column[own] for column in (results.points, results.objectives, results.constraints))
+        self.search.tell(Results(results.tickets[own] - FIRST_TICKET, *told))
+        self.search.take_adaptation()  # its counts would not match the session's
+
+    def dump(self) -> State:
+        return {"budget": self.search.task.budget, "search": self.search.dump()}
+
+    @classmethod
+    def load(cls, task: Task, state: State, rng: np.random.Generator) -> "Handover":
+        handover = cls(task, state["budget"], rng)
+        handover.search.load(state["search"])
+        return handover

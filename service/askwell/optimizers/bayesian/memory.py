@@ -1,0 +1,47 @@
+"""Hyperparameters that carry over from one ask to the next, so that a fit takes few steps."""
+
+from dataclasses import dataclass, field
+
+from askwell.optimizers.domain import Floats
+from askwell.optimizers.gp.hyperparameters import Hyperparameters
+from askwell.optimizers.protocol import State
+
+RETHINK_EVERY = 7
+"""Fits continue from the last one, and this often also start afresh, to escape a bad habit."""
+
+
+@dataclass
+class Memory:
+    """Of one view of the results, such as the local one."""
+
+    settings: dict[str, Hyperparameters] = field(default_factory=dict)
+    """By metric."""
+    fits: int = 0
+    told: int = 0
+    """How many results there were at the last fit."""
+
+    @property
+    def frame(self) -> Floats | None:
+        """The objective's, if there has been a fit."""
+        learned = self.settings.get("objective 0")
+        return learned.frame if learned else None
+
+    @property
+    def time_to_rethink(self) -> bool:
+        return self.fits % RETHINK_EVERY == 0
+
+    def catch_up(self, told: int) -> bool:
+        """Whether there are new results, so that the models need refitting."""
+        stale = told != self.told
+        self.fits += stale
+        self.told = told
+        return stale
+
+    def dump(self) -> State:
+        settings = {metric: learned.dump() for metric, learned in self.settings.items()}
+        return {"settings": settings, "fits": self.fits, "told": self.told}
+
+    @classmethod
+    def load(cls, state: State) -> "Memory":
+        settings = {metric: Hyperparameters.load(s) for metric, s in state["settings"].items()}
+        return cls(settings, state["fits"], state["told"])

@@ -1,0 +1,71 @@
+"""Sigmoid JADE with a model that picks each trial vector from many."""
+
+import logging
+
+import numpy as np
+
+from askwell.optimizers.bayesian.history import History
+from askwell.optimizers.bayesian.memory import Memory
+from askwell.optimizers.bayesian.search import MOST_PENDING
+from askwell.optimizers.bayesian.steps import SAME_POINT, local_forecast
+from askwell.optimizers.domain import Floats
+from askwell.optimizers.evolution.variants.jade_sigmoid import SigmoidJade
+from askwell.optimizers.gp.features import Features, distances
+from askwell.optimizers.gp.likelihood import FIT_ERRORS
+from askwell.optimizers.protocol import Results, State, Suggestions
+
+logger = logging.getLogger(__name__)
+
+CANDIDATES = 400
+
+
+class ScreenedJade(SigmoidJade):
+    name = "jade-screened"
+    summary = "Sigmoid JADE that runs only the most promising of many trial vectors, by a model."
+    citation = (
+        "Screening as in Liu, Zhang and Gielen (2014), A Gaussian process surrogate model assisted "
+        "evolutionary algorithm for medium scale expensive optimization problems"
+    )
+
+    def setup(self) -> None:
+        super().setup()
+        self.seen, self.memory = History.empty(self.task), Memory()
+
+    def ask(self, count: int, pending: Floats) -> Suggestions:
+        if self.generation:  # before the first, results wait to found the population
+            self.absorb()  # a trial that has won serves as a parent at once
+        member = self.next_parent()
+        if member is None or len(pending) >= MOST_PENDING:
+            return super().ask(count, pending)
+        candidates = self.draw_trials(np.full(CANDIDATES, member))
+        try:
+            scores = self._scores(candidates.points, pending)
+        except FIT_ERRORS as error:
+            logger.warning("No model could be fitted (%s): suggesting an unscreened trial", error)
+            self.memory = Memory()
+        else:
+            self.substitute(candidates, int(scores.argmax()))
+        return super().ask(1, pending)
+
+    def tell(self, results: Results) -> None:
+        super().tell(results)
+        self.seen = self.seen.extended(results)
+
+    def dump(self) -> State:
+        return super().dump() | {"seen": self.seen.dump(), "memory": self.memory.dump()}
+
+    def load(self, state: State) -> None:
+        super().load(state)
+        self.seen = History.load(self.task, state["seen"])
+        self.memory = Memory.load(state["memory"])
+
+    @np.errstate(all="ignore")
+    def _scores(self, candidates: Floats, pending: Floats) -> Floats:
+        features, snapped = Features(self.domain), self.domain.snap(candidates)
+        forecast = local_forecast(self.seen, self.memory)
+        forecast.expect(features(pending))
+        encoded = features(snapped)
+        taken = np.concatenate([self.seen.features, features(pending)])
+        valid = (self.domain.excess(snapped) <= 0).all(1)
+        valid &= distances(encoded, taken).min(1) > SAME_POINT
+        return np.where(valid, np.nan_to_num(forecast.score(encoded), nan=-np.inf), -np.inf)

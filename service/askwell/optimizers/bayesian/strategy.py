@@ -1,0 +1,66 @@
+"""Whether the next run polishes the best result or looks for a better basin."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from askwell.optimizers.arrays import pack, unpack
+from askwell.optimizers.bayesian.steps import LAST_STRETCH, Proposal
+from askwell.optimizers.protocol import State
+
+LOCAL, GLOBAL = 0, 1
+Step = Callable[[], Proposal | None]
+
+TRUST_IN_GLOBAL = 0.3
+"""A global model promises far more than it keeps, as it is asked about places it has not seen."""
+
+TRUST_AFTER_MISS = 0.72
+TRUST_IN_LAST_STRETCH = 1e-4
+
+SHELF_LIFE = np.array([5, 8])
+"""In asks: how long what each kind of step last promised is believed without a new look."""
+
+
+class Strategy:
+    """Takes the step that promises more, trusting global ones less with each that finds nothing.
+
+    A converged basin promises nothing, so the search leaves it. A hard valley keeps promising, so
+    few runs are spent elsewhere. Promises are remembered, so most asks fit only one model.
+    """
+
+    def __init__(self) -> None:
+        self.log_gains = np.full(2, np.inf)
+        self.ages = np.zeros(2, dtype=np.int64)
+        self.misses = 0
+
+    def choose(self, local: Step, distant: Step, *, spent: float, crowded: bool) -> Proposal | None:
+        """`spent` is a share of the budget. `crowded` is whether other runs are pending."""
+        self.ages += 1
+        if crowded:
+            self.log_gains[LOCAL] = np.inf  # it changes with each run that starts or ends
+        self.log_gains[self.ages >= SHELF_LIFE] = np.inf
+        trust = TRUST_IN_GLOBAL * (TRUST_IN_LAST_STRETCH if spent > LAST_STRETCH else 1)
+        log_trust = np.array([0, np.log(trust) + self.misses * np.log(TRUST_AFTER_MISS)])
+
+        fresh: dict[int, Proposal | None] = {}
+        while (kind := int((self.log_gains + log_trust).argmax())) not in fresh:
+            fresh[kind] = proposal = (local, distant)[kind]()
+            self.log_gains[kind] = proposal.log_gain if proposal else -np.inf
+            self.ages[kind] = 0
+        if fresh[kind] is None:
+            kind = 1 - kind
+            return fresh[kind] if kind in fresh else (local, distant)[kind]()
+        self.misses += kind == GLOBAL
+        return fresh[kind]
+
+    def note_improvement(self, *, local: bool) -> None:
+        self.log_gains[LOCAL] = np.inf
+        if not local:
+            self.misses = 0
+
+    def dump(self) -> State:
+        return {"log_gains": pack(self.log_gains), "ages": pack(self.ages), "misses": self.misses}
+
+    def load(self, state: State) -> None:
+        self.log_gains, self.ages = unpack(state["log_gains"]), unpack(state["ages"])
+        self.misses = state["misses"]

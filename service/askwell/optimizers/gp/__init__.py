@@ -1,0 +1,1 @@
+"""Gaussian processes: kernels, likelihood, priors and warps."""

@@ -1,0 +1,110 @@
+"""The covariance function: a quadratic trend, and a Matérn 5/2 for what the trend misses.
+
+Both see points through one learned linear map, the frame, so that a narrow valley in any direction
+looks round. Noisy sessions add ripples, too fine to map but the same on a repeated run.
+
+Notation: x is a point's offset from the model's centre, and z = x @ frame.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from askwell.optimizers.domain import Floats
+from askwell.optimizers.gp.features import distances
+
+RIPPLE_LENGTH = 0.01
+"""As a share of the box's diagonal."""
+
+
+class Placed(NamedTuple):
+    """Points as the kernel sees them."""
+
+    z: Floats
+    norms: Floats
+    """|z|², (n,)"""
+    squares: Floats
+    """x² along each of the user's own axes, scaled as the frame scales that axis."""
+    x: Floats
+
+
+def place(offsets: Floats, frame: Floats) -> Placed:
+    z = offsets @ frame
+    return Placed(z, (z * z).sum(1), offsets * offsets * (frame * frame).sum(1), offsets)
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A lengthscale, then the variance of each term."""
+
+    length: float
+    rough: float
+    linear: float
+    quadratic: float
+    """Any Hessian."""
+    separable: float
+    """A Hessian without interactions between the user's parameters."""
+    ripple: float = 0.0
+
+    def slope(self, axes: int) -> float:
+        """The variance of the gradient at the centre, to which curvature adds.
+
+        The centre is often the best result. A fit that was free to choose curvature without slope
+        would take it for the minimum, and the search would stall there.
+        """
+        return self.linear + self.quadratic + self.separable / axes
+
+    def between(self, a: Placed, b: Placed) -> Floats:
+        return Gram(self, a, b).matrix
+
+    def variance(self, a: Placed) -> Floats:
+        trend = (self.slope(a.z.shape[1]) + self.quadratic * a.norms) * a.norms
+        separable = self.separable * (a.squares * a.squares).sum(1)
+        return np.asarray(self.rough + trend + separable + self.ripple)
+
+
+class Gram:
+    """The covariances of two sets of points, with the terms that their derivatives reuse."""
+
+    def __init__(self, kernel: Kernel, a: Placed, b: Placed) -> None:
+        self.kernel, self.points = kernel, a
+        self.dots = a.z @ b.z.T
+        r2 = np.abs(a.norms[:, None] + b.norms - 2 * self.dots)
+        r2 *= 5 / kernel.length**2
+        r = np.sqrt(r2)
+        decay = kernel.rough * np.exp(-r)
+        self.falloff = (1 + r) * decay
+        self.matern = self.falloff + r2 * decay / 3
+        self.matrix: Floats = (
+            kernel.slope(a.z.shape[1]) + kernel.quadratic * self.dots
+        ) * self.dots
+        self.matrix += self.matern
+        self.matrix += (kernel.separable * a.squares) @ b.squares.T
+        if kernel.ripple:
+            length = RIPPLE_LENGTH * np.sqrt(a.x.shape[1])
+            self.ripples = kernel.ripple * np.exp(-distances(a.x, b.x) / length)
+            self.matrix += self.ripples
+
+    def pull_back(self, weights: Floats) -> tuple[Floats, Floats, Floats]:
+        """Derivatives of sum(weights * matrix), for symmetric weights and one set of points.
+
+        By the log of each of the kernel's fields but the ripple, by z, and by the log of each
+        column of squares.
+        """
+        kernel, (z, _, squares, _) = self.kernel, self.points
+        axes = z.shape[1]
+        springs = weights * self.falloff
+        by_matern = (springs @ z - springs.sum(1)[:, None] * z) * (10 / 3 / kernel.length**2)
+        by_quadratic = 4 * kernel.quadratic * ((weights * self.dots) @ z)
+        by_squares = 2 * kernel.separable * ((weights @ squares) * squares).sum(0)
+        by_slope = np.vdot(weights, self.dots)
+        by_fields = [
+            -np.vdot(by_matern, z),
+            np.vdot(weights, self.matern),
+            by_slope * kernel.linear,
+            by_slope * kernel.quadratic + np.vdot(by_quadratic, z) / 4,
+            by_slope * kernel.separable / axes + by_squares.sum() / 2,
+        ]
+        by_z = by_matern + by_quadratic + 2 * kernel.slope(axes) * (weights @ z)
+        return np.array(by_fields), by_z, by_squares
