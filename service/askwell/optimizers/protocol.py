@@ -29,6 +29,12 @@ class Task:
     objectives: int = 1
     constraints: int = 0
     noisy: bool = False
+    start: Floats | None = None
+    """(d,): the design in use today, or a best guess. The search begins around it."""
+    context: int = 0
+    """How many parameters are held at one value. Earlier results may have had others."""
+    outputs: int = 0
+    """How many residuals each result has. If any, the objective is their root mean square."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,10 @@ class Results:
     """(n, constraints): measured value beyond its limit, so at most 0 is met. NaN if unknown."""
     std_errors: Floats | None = None
     """(n, objectives), NaN where none was told."""
+    context: Floats | None = None
+    """(n, context): how far each held parameter was from today's value, in any unit. 0 if not."""
+    residuals: Floats | None = None
+    """(n, outputs): (simulated - measured) / sigma. NaN throughout where there are none."""
 
     def __len__(self) -> int:
         return len(self.tickets)
@@ -113,6 +123,9 @@ class Optimizer(ABC):
     @abstractmethod
     def tell(self, results: Results) -> None:
         """Learn from results, which come in any order and may never come."""
+
+    def recall(self, residuals: Floats) -> None:  # noqa: B027 (most searches need none)
+        """After `load`: the residuals of all results told so far, too many to keep in the state."""
 
     @abstractmethod
     def dump(self) -> State: ...
