@@ -3,6 +3,7 @@ FROM python:3.11-slim
 WORKDIR /src
 COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY service service
+COPY migrations migrations
 COPY client client
 RUN pip wheel --no-cache-dir --no-deps --wheel-dir dist . \
  && pip install --no-cache-dir --constraint constraints.txt dist/askwell-*.whl

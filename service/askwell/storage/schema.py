@@ -6,11 +6,12 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+import askwell_migrations
 from askwell.storage.backup import copy_sqlite
 from askwell.storage.database import Database, Sqlite, StorageError
 
 VERSION_TABLE = "askwell_schema_version"
-MIGRATIONS = Path(__file__).with_name("migrations")
+MIGRATIONS = Path(askwell_migrations.__file__).parent
 UPGRADE_LOCK = 0  # sessions lock their own ids, which start at 1
 
 logger = logging.getLogger(__name__)
