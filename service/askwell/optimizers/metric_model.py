@@ -20,8 +20,9 @@ BATCH = 2000
 class MetricModel:
     """A deterministic model of one metric, in its own units. Raises `ModelError` if there is none.
 
-    Penalties and values that are not finite are left out. Of a long history it uses the extremes
-    and an even spread of the rest.
+    Values that are not finite are left out. So are penalties, which lie on the bad side: `sign` is
+    1 if the metric is minimised, -1 if it is maximised, and 0 if that is unknown. Of very many
+    results it uses the extremes and an even spread of the rest.
     """
 
     def __init__(
@@ -31,11 +32,13 @@ class MetricModel:
         values: Floats,
         std_errors: Floats | None = None,
         noisy: bool = False,
+        *,
+        sign: int = 0,
     ) -> None:
         self._domain, self._features = domain, Features(domain)
         rows = np.flatnonzero(np.isfinite(values))
-        for sign in (1, -1):
-            rows = rows[~penalties(self._features(points[rows]), sign * values[rows])]
+        for side in (sign,) if sign else (1, -1):
+            rows = rows[~penalties(self._features(points[rows]), side * values[rows])]
         if len(rows) < 2:
             raise ModelError("it takes at least two different results")
         told = np.full(len(values), np.nan) if std_errors is None else std_errors
@@ -83,12 +86,12 @@ class MetricModel:
 
     def _in_units(self, mean: Floats, std: Floats) -> tuple[Floats, Floats]:
         height, spread = self._model.heights(mean, std)
-        return self._sign * self._model.ruler.values(height), self._model.ruler.unit * spread
+        return self._sign * self._model.scale.values(height), self._model.scale.unit * spread
 
     def _bounded(self, points: Floats) -> Floats:
         """Heights, held near the observed range so that a wild corner cannot decide importance."""
         heights = self._model.heights(*self._model.predict(self._features(points)))[0]
-        highest = self._model.evidence.sample.heights.max()
+        highest = self._model.factors.sample.heights.max()
         return np.asarray(np.clip(heights, -highest, 2 * highest))
 
 

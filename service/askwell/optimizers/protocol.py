@@ -107,6 +107,14 @@ class Optimizer(ABC):
     citation: ClassVar[str]
     options_type: ClassVar[type[Options]] = Options
 
+    fits_models: ClassVar[bool] = False
+    """An ask takes real CPU time, so the service runs it in another process."""
+    learns_from_all: ClassVar[bool] = False
+    """It takes results however far outside the box, at other values of held parameters, or with
+    only some of the objectives, and the constraints of failed runs. Others are not told these."""
+    state_version: ClassVar[int] = 1
+    """Of what `dump` writes. `upgrade` reads each earlier one."""
+
     def __init__(self, task: Task, options: Options, rng: np.random.Generator) -> None:
         self.task = task
         self.rng = rng
@@ -132,6 +140,10 @@ class Optimizer(ABC):
 
     @abstractmethod
     def load(self, state: State) -> None: ...
+
+    def upgrade(self, state: State, version: int) -> State:
+        """State of an earlier `version`, as `load` expects it today."""
+        return state
 
     def take_adaptation(self) -> list[Adaptation]:
         """Hand over the records of the generations that ended since the last call."""

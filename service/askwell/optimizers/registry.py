@@ -9,11 +9,9 @@ from askwell.optimizers import bayesian, evolution
 from askwell.optimizers.protocol import Optimizer, State, Task
 from askwell.optimizers.sampling import RandomSearch, Sobol
 
-STATE_VERSION = 1
-
 _ALL: list[type[Optimizer]] = [*bayesian.ALGORITHMS, *evolution.ALGORITHMS, Sobol, RandomSearch]
 ALGORITHMS: Mapping[str, type[Optimizer]] = {algorithm.name: algorithm for algorithm in _ALL}
-MODEL_BASED = frozenset(algorithm.name for algorithm in bayesian.ALGORITHMS)
+MODEL_BASED = frozenset(algorithm.name for algorithm in _ALL if algorithm.fits_models)
 
 
 class UnreadableStateError(ValueError):
@@ -31,7 +29,7 @@ def create(
 def save(optimizer: Optimizer) -> State:
     generator = optimizer.rng.bit_generator.state
     return {
-        "version": STATE_VERSION,
+        "version": optimizer.state_version,
         # As text, because tools that pass an export along would round 128-bit integers.
         "random": {**generator, "state": {k: str(v) for k, v in generator["state"].items()}},
         "search": optimizer.dump(),
@@ -40,10 +38,12 @@ def save(optimizer: Optimizer) -> State:
 
 def restore(name: str, task: Task, options: Mapping[str, Any], state: State) -> Optimizer:
     optimizer = create(name, task, options, seed=0)
-    if state.get("version") != STATE_VERSION:
-        raise UnreadableStateError(f"it has version {state.get('version')}, not {STATE_VERSION}")
+    version, newest = state.get("version", 0), optimizer.state_version
+    if version not in range(1, newest + 1):
+        raise UnreadableStateError(f"it has version {version}, not {newest}")
     try:
-        optimizer.load(state["search"])
+        search = state["search"]
+        optimizer.load(search if version == newest else optimizer.upgrade(search, version))
         counters = {key: int(value) for key, value in state["random"]["state"].items()}
         optimizer.rng.bit_generator.state = {**state["random"], "state": counters}
     except (LookupError, TypeError, ValueError, AttributeError) as error:

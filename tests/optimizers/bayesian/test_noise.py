@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from askwell.optimizers import registry
-from askwell.optimizers.bayesian.repeats import REPEAT_EVERY
+from askwell.optimizers.bayesian.tuning import REPEAT_EVERY
 from askwell.optimizers.domain import Box
 from askwell.optimizers.metric_model import MetricModel
 from askwell.optimizers.protocol import NO_TICKET, Results, Task

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from askwell.optimizers.bayesian import history
+from askwell.optimizers.bayesian import known
 from askwell.optimizers.gp import likelihood, model
 from tests.support.optimizing import Driver, bowl
 
@@ -85,7 +85,7 @@ def test_the_state_stops_growing_and_keeps_the_best(name):
     before = driver.best
     assert driver.run(6).best < before
     assert "initial" not in driver.origins
-    assert len(driver.state()) < 100 * history.CAPACITY
+    assert len(driver.state()) < 100 * known.CAPACITY
 
 
 def test_a_thousand_points_at_once_are_all_different():

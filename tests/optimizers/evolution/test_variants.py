@@ -173,7 +173,7 @@ def test_multide_turns_to_the_operator_that_succeeds(credit, index, key):
     driver = Driver("multide", 3, 500, options={"population": 30, "credit": credit})
     driver.run(30, losing, batch=30)
     tickets = driver.ask(30)
-    own = driver.optimizer.ledger.latest.settings["operator"] == index
+    own = driver.optimizer.queue.latest.settings["operator"] == index
     driver.tell(tickets, lambda points: np.where(own, 1.0, 100.0))
     driver.ask()
     assert driver.records[0][key] >= 0.98

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import minimize
 
-from askwell.optimizers.bayesian.trust_region import Region
+from askwell.optimizers.acquisition.ellipsoid import Ellipsoid
 from askwell.optimizers.domain import Floats
 
 Batched = Callable[[Floats], Floats]
@@ -22,7 +22,7 @@ class Climb:
     """
 
     def __init__(
-        self, score: Batched, limits: list[Batched], region: Region, start: Floats
+        self, score: Batched, limits: list[Batched], region: Ellipsoid, start: Floats
     ) -> None:
         self.score, self.limits, self.region, self.start = score, limits, region, start
         self.level = score(start[None])[0]

@@ -21,7 +21,12 @@ HOLE = 0.7
 
 
 class FailureModel:
-    """Kernel logistic regression, with a hole around each failure that it would smooth over."""
+    """Kernel logistic regression, with a hole around each failure that it would smooth over.
+
+    The logits are K w, and Newton's method finds their mode (Rasmussen and Williams 2006,
+    section 3.4): w ← (K + D⁻¹)⁻¹ (K w + D⁻¹ (success - p)), with p = expit(K w), D = p (1 - p).
+    A failure at distance f, with the nearest success at s, leaves 1 / (1 + (HOLE s / f)⁴).
+    """
 
     def __init__(self, points: Floats, failed: Bools, centre: Floats) -> None:
         self.centre = centre

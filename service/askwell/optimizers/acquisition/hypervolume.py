@@ -1,8 +1,13 @@
-"""The expected gain in hypervolume, exact for independent normal predictions."""
+"""The expected gain in hypervolume, exact for independent normal predictions.
+
+What the front leaves open is cut into boxes [l, u]. With EI_j(t) the expected improvement of
+objective j on t, the gain is Σ_boxes Π_j (EI_j(u_j) - EI_j(l_j)), as in Yang et al. (2019),
+Efficient computation of expected hypervolume improvement using box decomposition algorithms.
+"""
 
 import numpy as np
 
-from askwell.optimizers.acquisition.acquisition import expected_improvement
+from askwell.optimizers.acquisition.improvement import expected_improvement
 from askwell.optimizers.domain import Bools, Floats
 from askwell.optimizers.gp.features import spread_out
 

@@ -1,13 +1,12 @@
 """The search for the most promising point of a region: random candidates, then a climb."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from askwell.optimizers.acquisition.climb import Batched, Climb
-from askwell.optimizers.bayesian.forecast import Forecast
-from askwell.optimizers.bayesian.trust_region import Region
+from askwell.optimizers.acquisition.ellipsoid import Ellipsoid
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.gp.features import distances
 
@@ -16,6 +15,26 @@ ROUNDS, ELITE, OFFSPRING = 3, 5, 60
 
 WAY_UP = np.array([1, 0.999, 0.9, 0.7, 0.4])[:, None]
 """If the summit of a climb is not allowed, a point on the way there may be."""
+
+
+class Acquisition(Protocol):
+    """What points are worth. They are (n, axes) rows of features."""
+
+    @property
+    def limit_count(self) -> int:
+        """How many outcome constraints it models."""
+
+    @property
+    def model_count(self) -> int: ...
+
+    def score(self, points: Floats) -> Floats:
+        """(n,): the log of the gain to be expected."""
+
+    def unlimited_score(self, points: Floats) -> Floats:
+        """(n,): the score if there were no outcome constraints."""
+
+    def cautious_excess(self, points: Floats) -> Floats:
+        """(n, limits): at most 0 where a limit is likely to be met."""
 
 
 class Scored(NamedTuple):
@@ -32,8 +51,8 @@ class Scored(NamedTuple):
 
 @dataclass(frozen=True)
 class Maximizer:
-    forecast: Forecast
-    region: Region
+    acquisition: Acquisition
+    region: Ellipsoid
     avoided: Floats
     """Rows of features."""
     gaps: Floats
@@ -42,21 +61,21 @@ class Maximizer:
 
     def search(self, candidates: Floats) -> tuple[Floats, float] | None:
         """The best valid point found and its score, or None if no candidate was allowed."""
-        domain, forecast = self.region.features.domain, self.forecast
+        domain, acquisition = self.region.features.domain, self.acquisition
         found = self._judge(candidates)
         if not len(found.points):
             return None
         # On a plain box the climb alone does as well, in half the time.
         climbable = 0 < len(self.region.axes) <= MOST_CLIMBED_AXES
-        plain = len(forecast.models) == 1 and not (domain.levels.any() or domain.constrained)
+        plain = acquisition.model_count == 1 and not (domain.levels.any() or domain.constrained)
         for _ in range(0 if plain and climbable else ROUNDS):
             found = self._mutate(found.best(ELITE))
         found = found.best()
-        if climbable and forecast.limits:
+        if climbable and acquisition.limit_count:
             # Sure limits make the score a knife's edge, which only a constrained climb can follow.
-            found = self._climb(found, forecast.unlimited_score, [forecast.cautious_excess])
+            found = self._climb(found, acquisition.unlimited_score, [acquisition.cautious_excess])
         if climbable:
-            found = self._climb(found, forecast.score, [])
+            found = self._climb(found, acquisition.score, [])
         return found.points[0], float(found.scores[0])
 
     def _mutate(self, elite: Scored) -> Scored:
@@ -86,5 +105,5 @@ class Maximizer:
             points = points[valid] if valid.any() else features.domain.repair(points, self.rng)
         encoded = features(points)
         apart = (distances(encoded, self.avoided) > self.gaps).all(1)
-        scores = self.forecast.score(encoded[apart])
+        scores = self.acquisition.score(encoded[apart])
         return Scored(points[apart], np.where(np.isnan(scores), -np.inf, scores))

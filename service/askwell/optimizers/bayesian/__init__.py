@@ -1,7 +1,7 @@
 """Searches guided by Gaussian processes."""
 
 from askwell.optimizers.bayesian.auto import Auto
-from askwell.optimizers.bayesian.gp import GlobalSearch
+from askwell.optimizers.bayesian.global_search import GlobalSearch
 from askwell.optimizers.bayesian.screened import ScreenedJade
 from askwell.optimizers.protocol import Optimizer
 

@@ -2,24 +2,14 @@
 
 import numpy as np
 
-from askwell.optimizers.bayesian import handover
+from askwell.optimizers.bayesian import handover, tuning
 from askwell.optimizers.bayesian.handover import Handover
 from askwell.optimizers.bayesian.search import MOST_PENDING, ModelSearch
-from askwell.optimizers.bayesian.steps import Proposal, Situation, global_step, local_step
+from askwell.optimizers.bayesian.steps import Situation, Suggestion, global_step, local_step
 from askwell.optimizers.bayesian.strategy import Strategy
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.gp.likelihood import ModelError
 from askwell.optimizers.protocol import Options, Results, State, Suggestions, Task
-
-GLOBAL_GAP = 0.008
-"""Per axis. Finer detail is for local steps."""
-
-GLOBAL_CURIOSITY = 1.2
-FIRST_REACH, REACH_AFTER_MISS = 0.12, 1.07
-"""Global steps start near the best result, and look farther with each that finds nothing."""
-
-FRONT_GAP = 1e-4
-EVOLVED_PER_MODELLED = 9
 
 
 class Auto(ModelSearch):
@@ -35,25 +25,25 @@ class Auto(ModelSearch):
         self.evolved = 0
         """Points since the last model step."""
 
-    def propose(self, situation: Situation) -> Proposal | None:
+    def suggest(self, situation: Situation) -> Suggestion | None:
         if self.task.objectives > 1:
-            return global_step(situation, self.memories["global"], gap=FRONT_GAP)
-        proposal = self.strategy.choose(
+            return global_step(situation, self.fits["global"], gap=tuning.FRONT_GAP)
+        suggestion = self.strategy.choose(
             lambda: self._local(situation),
             lambda: self._global(situation),
-            spent=(self.history.told + len(situation.pending)) / self.task.budget,
+            spent=(self.known.told + len(situation.pending)) / self.task.budget,
             crowded=bool(len(situation.pending)),
         )
-        if proposal and proposal.origin == "local":
+        if suggestion and suggestion.origin == "local":
             self.local_tickets = [*self.local_tickets[-2 * MOST_PENDING :], self.asked]
-        return proposal
+        return suggestion
 
     def ask(self, count: int, pending: Floats) -> Suggestions:
-        if self.evolution is None and handover.is_due(self.history):
-            self.evolution = Handover.begin(self.history, self.rng)
+        if self.evolution is None and handover.is_due(self.known):
+            self.evolution = Handover.begin(self.known, self.rng)
         if self.evolution is None:
             return super().ask(count, pending)
-        if self.evolved >= EVOLVED_PER_MODELLED and len(pending) < MOST_PENDING:
+        if self.evolved >= tuning.EVOLVED_PER_MODELLED and len(pending) < MOST_PENDING:
             self.evolved = 0
             return super().ask(1, pending)
         suggestions = self.evolution.ask(count, pending)
@@ -61,9 +51,9 @@ class Auto(ModelSearch):
         return suggestions
 
     def tell(self, results: Results) -> None:
-        before = self.history.points[self.history.ranking[:1]]
+        before = self.known.points[self.known.ranking[:1]]
         super().tell(results)
-        best = self.history.points[self.history.ranking[:1]]
+        best = self.known.points[self.known.ranking[:1]]
         if not np.array_equal(best, before):
             tickets = results.tickets[(results.points == best).all(1)]
             self.strategy.note_improvement(local=bool(np.isin(tickets, self.local_tickets).any()))
@@ -85,18 +75,20 @@ class Auto(ModelSearch):
         evolution = state["evolution"]
         self.evolution = Handover.load(self.task, evolution, self.rng) if evolution else None
 
-    def _local(self, situation: Situation) -> Proposal | None:
+    def _local(self, situation: Situation) -> Suggestion | None:
         try:
-            return local_step(situation, self.memories["local"])
+            return local_step(situation, self.fits["local"])
         except ModelError:  # a plateau, as a rule, which a global model may see beyond
-            del self.memories["local"]
+            del self.fits["local"]
             return None
 
-    def _global(self, situation: Situation) -> Proposal | None:
+    def _global(self, situation: Situation) -> Suggestion | None:
         return global_step(
             situation,
-            self.memories["global"],
-            gap=GLOBAL_GAP * np.sqrt(self.task.domain.dimension),
-            reach=min(1, FIRST_REACH * REACH_AFTER_MISS ** min(self.strategy.misses, 50)),
-            curiosity=GLOBAL_CURIOSITY,
+            self.fits["global"],
+            gap=tuning.GLOBAL_GAP * np.sqrt(self.task.domain.dimension),
+            reach=min(
+                1, tuning.FIRST_REACH * tuning.REACH_AFTER_MISS ** min(self.strategy.misses, 50)
+            ),
+            std_factor=tuning.GLOBAL_STD_FACTOR,
         )

@@ -2,41 +2,32 @@
 
 import numpy as np
 
+from askwell.optimizers.bayesian import tuning
 from askwell.optimizers.bayesian.steps import Situation
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.gp.features import Features, spread_out
 
-POINTS_PER_AXIS = 1.4
-INNER_SHARE = 0.3
-"""Of each range, for the first points. Extremes are where simulations fail and trends mislead."""
-
-NOISY_POINTS_PER_AXIS, NOISY_INNER_SHARE = 2.5, 0.6
-"""Amid noise, only results that lie far apart show a trend."""
-
-LONE_SUCCESS_REACH = 0.15
-"""If just one run has worked, a second is likeliest to work close to it."""
-
 
 def opening_point(situation: Situation, asked: int) -> Floats | None:
     """The next point of the initial design, or None once a model can take over."""
-    history, features, rng = situation.history, situation.features, situation.rng
+    known, features, rng = situation.known, situation.features, situation.rng
     domain, taken = features.domain, situation.taken
     if not len(taken):
         # Users set their ranges around what they believe works.
         return np.asarray(domain.repair((features.lower + features.width / 2)[None], rng)[0])
-    noisy = history.task.noisy
-    per_axis = NOISY_POINTS_PER_AXIS if noisy else POINTS_PER_AXIS
-    size = max(3, min(int(per_axis * domain.dimension) + 2, history.task.budget // 3))
+    noisy = known.task.noisy
+    per_axis = tuning.NOISY_POINTS_PER_AXIS if noisy else tuning.POINTS_PER_AXIS
+    size = max(3, min(int(per_axis * domain.dimension) + 2, known.task.budget // 3))
     warm = len(taken) - asked >= max(4, size // 2)
     designing = len(taken) < size and not warm
-    successes, failures = history.points[~history.failed], int(history.failed.sum())
-    if not designing and len(successes) >= 2 and (warm or len(history) >= size // 2):
+    successes, failures = known.points[~known.failed], int(known.failed.sum())
+    if not designing and len(successes) >= 2 and (warm or len(known) >= size // 2):
         return None
-    inner = NOISY_INNER_SHARE if noisy else INNER_SHARE
+    inner = tuning.NOISY_INNER_SHARE if noisy else tuning.INNER_SHARE
     share = inner if designing and failures <= len(successes) else 1
     point = fill(features, taken, 1, rng, share=share)
     if len(successes) == 1 and failures >= 3 and len(taken) % 2:
-        point = domain.repair(successes + LONE_SUCCESS_REACH * (point - successes), rng)
+        point = domain.repair(successes + tuning.LONE_SUCCESS_REACH * (point - successes), rng)
     return np.asarray(point[0])
 
 

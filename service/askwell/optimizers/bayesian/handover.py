@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from askwell.optimizers.bayesian import views
-from askwell.optimizers.bayesian.history import History
+from askwell.optimizers.bayesian import tuning, views
+from askwell.optimizers.bayesian.known import KnownResults
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.evolution.variants.lshade import LShade
 from askwell.optimizers.protocol import NO_TICKET, Results, State, Suggestions, Task
@@ -13,17 +13,11 @@ from askwell.optimizers.protocol import NO_TICKET, Results, State, Suggestions, 
 FIRST_TICKET = 2**30
 """Above any that the models hand out."""
 
-SHORTEST_REST = 600
-"""With fewer evaluations left, a population has no time to converge."""
 
-FOUNDER_GAP = 0.05
-"""Per axis. The very best results lie in one spot, where a population would have nothing to mix."""
-
-
-def is_due(history: History) -> bool:
-    task = history.task
+def is_due(known: KnownResults) -> bool:
+    task = known.task
     modelled = min(150 + 10 * task.domain.dimension, 400)
-    return task.objectives == 1 and modelled <= history.told <= task.budget - SHORTEST_REST
+    return task.objectives == 1 and modelled <= known.told <= task.budget - tuning.SHORTEST_REST
 
 
 class Handover:
@@ -33,13 +27,11 @@ class Handover:
         self.search = LShade(replace(task, budget=budget), LShade.options_type(), rng)
 
     @classmethod
-    def begin(cls, history: History, rng: np.random.Generator) -> "Handover":
-        task = history.task
-        rows = views.landscape(history, FOUNDER_GAP * np.sqrt(task.domain.dimension))
-        handover = cls(task, len(rows) + task.budget - history.told, rng)
-        told = (
-            column[rows] for column in (history.points, history.objectives, history.constraints)
-        )
+    def begin(cls, known: KnownResults, rng: np.random.Generator) -> "Handover":
+        task = known.task
+        rows = views.landscape(known, tuning.FOUNDER_GAP * np.sqrt(task.domain.dimension))
+        handover = cls(task, len(rows) + task.budget - known.told, rng)
+        told = (column[rows] for column in (known.points, known.objectives, known.constraints))
         handover.search.tell(Results(np.full(len(rows), NO_TICKET), *told))
         return handover
 

@@ -4,10 +4,10 @@ import logging
 
 import numpy as np
 
-from askwell.optimizers.bayesian.history import History
-from askwell.optimizers.bayesian.memory import Memory
+from askwell.optimizers.bayesian.known import KnownResults
+from askwell.optimizers.bayesian.last_fits import LastFits
 from askwell.optimizers.bayesian.search import MOST_PENDING
-from askwell.optimizers.bayesian.steps import SAME_POINT, local_forecast
+from askwell.optimizers.bayesian.steps import SAME_POINT, local_surrogate
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.evolution.variants.jade_sigmoid import SigmoidJade
 from askwell.optimizers.gp.features import Features, distances
@@ -26,10 +26,11 @@ class ScreenedJade(SigmoidJade):
         "Screening as in Liu, Zhang and Gielen (2014), A Gaussian process surrogate model assisted "
         "evolutionary algorithm for medium scale expensive optimization problems"
     )
+    fits_models = True
 
     def setup(self) -> None:
         super().setup()
-        self.seen, self.memory = History.empty(self.task), Memory()
+        self.seen, self.fits = KnownResults.empty(self.task), LastFits()
 
     def ask(self, count: int, pending: Floats) -> Suggestions:
         if self.generation:  # before the first, results wait to found the population
@@ -42,7 +43,7 @@ class ScreenedJade(SigmoidJade):
             scores = self._scores(candidates.points, pending)
         except FIT_ERRORS as error:
             logger.warning("No model could be fitted (%s): suggesting an unscreened trial", error)
-            self.memory = Memory()
+            self.fits = LastFits()
         else:
             self.substitute(candidates, int(scores.argmax()))
         return super().ask(1, pending)
@@ -52,20 +53,20 @@ class ScreenedJade(SigmoidJade):
         self.seen = self.seen.extended(results)
 
     def dump(self) -> State:
-        return super().dump() | {"seen": self.seen.dump(), "memory": self.memory.dump()}
+        return super().dump() | {"seen": self.seen.dump(), "memory": self.fits.dump()}
 
     def load(self, state: State) -> None:
         super().load(state)
-        self.seen = History.load(self.task, state["seen"])
-        self.memory = Memory.load(state["memory"])
+        self.seen = KnownResults.load(self.task, state["seen"])
+        self.fits = LastFits.load(state["memory"])
 
     @np.errstate(all="ignore")
     def _scores(self, candidates: Floats, pending: Floats) -> Floats:
         features, snapped = Features(self.domain), self.domain.snap(candidates)
-        forecast = local_forecast(self.seen, self.memory)
-        forecast.expect(features(pending))
+        surrogate = local_surrogate(self.seen, self.fits)
+        surrogate.expect(features(pending))
         encoded = features(snapped)
         taken = np.concatenate([self.seen.features, features(pending)])
         valid = (self.domain.excess(snapped) <= 0).all(1)
         valid &= distances(encoded, taken).min(1) > SAME_POINT
-        return np.where(valid, np.nan_to_num(forecast.score(encoded), nan=-np.inf), -np.inf)
+        return np.where(valid, np.nan_to_num(surrogate.score(encoded), nan=-np.inf), -np.inf)

@@ -1,4 +1,4 @@
-"""What all model-based searches share: the history, the first points, batches and fallbacks."""
+"""What all model-based searches share: the known, the first points, batches and fallbacks."""
 
 import logging
 from abc import abstractmethod
@@ -6,10 +6,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from askwell.optimizers.bayesian import design
-from askwell.optimizers.bayesian.history import History
-from askwell.optimizers.bayesian.memory import Memory
-from askwell.optimizers.bayesian.steps import Proposal, Situation
+from askwell.optimizers.bayesian import design, tuning
+from askwell.optimizers.bayesian.known import KnownResults
+from askwell.optimizers.bayesian.last_fits import LastFits
+from askwell.optimizers.bayesian.steps import Situation, Suggestion
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.gp.features import Features
 from askwell.optimizers.gp.likelihood import FIT_ERRORS
@@ -20,31 +20,30 @@ logger = logging.getLogger(__name__)
 MOST_PENDING = 32
 """With more runs out than this, a model has little to add, and points are only spread out."""
 
-UNTRIED_EVERY = 3
-"""Often enough to reach a new choice soon, without a long list of them taking every run."""
-
 
 class ModelSearch(Optimizer):
+    fits_models = True
+
     def __init__(self, task: Task, options: Options, rng: np.random.Generator) -> None:
         super().__init__(task, options, rng)
         self.features = Features(task.domain)
-        self.history = History.empty(task)
-        self.memories: defaultdict[str, Memory] = defaultdict(Memory)
+        self.known = KnownResults.empty(task)
+        self.fits: defaultdict[str, LastFits] = defaultdict(LastFits)
         self.asked = 0
 
     @abstractmethod
-    def propose(self, situation: Situation) -> Proposal | None:
+    def suggest(self, situation: Situation) -> Suggestion | None:
         """One point chosen with a model, or None if no untried point was found."""
 
     def ask(self, count: int, pending: Floats) -> Suggestions:
         points, origins = pending, list[str]()
         while len(origins) < count and len(points) < MOST_PENDING:
-            proposal = self._next(Situation(self.history, points, self.features, self.rng))
-            points = np.concatenate([points, proposal.point[None]])
-            origins.append(proposal.origin)
+            suggestion = self._next(Situation(self.known, points, self.features, self.rng))
+            points = np.concatenate([points, suggestion.point[None]])
+            origins.append(suggestion.origin)
             self.asked += 1
         if rest := count - len(origins):
-            taken = np.concatenate([self.history.points, points])
+            taken = np.concatenate([self.known.points, points])
             points = np.concatenate([points, design.fill(self.features, taken, rest, self.rng)])
             origins += ["spread"] * rest
             self.asked += rest
@@ -53,31 +52,33 @@ class ModelSearch(Optimizer):
         )
 
     def tell(self, results: Results) -> None:
-        self.history = self.history.extended(results)
+        self.known = self.known.extended(results)
 
     def dump(self) -> State:
-        memories = {view: memory.dump() for view, memory in self.memories.items()}
-        return {"asked": self.asked, "history": self.history.dump(), "memories": memories}
+        fits = {view: fits.dump() for view, fits in self.fits.items()}
+        return {"asked": self.asked, "history": self.known.dump(), "memories": fits}
 
     def load(self, state: State) -> None:
         self.asked = state["asked"]
-        self.history = History.load(self.task, state["history"])
-        self.memories.clear()
-        self.memories.update({view: Memory.load(s) for view, s in state["memories"].items()})
+        self.known = KnownResults.load(self.task, state["history"])
+        self.fits.clear()
+        self.fits.update({view: LastFits.load(s) for view, s in state["memories"].items()})
 
-    def _next(self, situation: Situation) -> Proposal:
-        history, taken = self.history, situation.taken
+    def _next(self, situation: Situation) -> Suggestion:
+        known, taken = self.known, situation.taken
         if (opening := design.opening_point(situation, self.asked)) is not None:
-            return Proposal(opening, "initial")
-        if len(taken) % UNTRIED_EVERY == 0:
-            best = history.points[history.ranking[0]]
+            return Suggestion(opening, "initial")
+        if len(taken) % tuning.UNTRIED_EVERY == 0:
+            best = known.points[known.ranking[0]]
             if (untried := design.untried_choice(self.features, taken, best)) is not None:
-                return Proposal(untried, "untried")
+                return Suggestion(untried, "untried")
         try:
             with np.errstate(all="ignore"):
-                proposal = self.propose(situation)
+                suggestion = self.suggest(situation)
         except FIT_ERRORS as error:
             logger.warning("No model could be fitted (%s): suggesting an unexplored point", error)
-            self.memories.clear()
-            proposal = None
-        return proposal or Proposal(design.fill(self.features, taken, 1, self.rng)[0], "fallback")
+            self.fits.clear()
+            suggestion = None
+        return suggestion or Suggestion(
+            design.fill(self.features, taken, 1, self.rng)[0], "fallback"
+        )

@@ -5,17 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from askwell.optimizers.arrays import pack, unpack
-from askwell.optimizers.bayesian.steps import LAST_STRETCH, Proposal
+from askwell.optimizers.bayesian import tuning
+from askwell.optimizers.bayesian.steps import Suggestion
 from askwell.optimizers.protocol import State
 
 LOCAL, GLOBAL = 0, 1
-Step = Callable[[], Proposal | None]
+Step = Callable[[], Suggestion | None]
 
-TRUST_IN_GLOBAL = 0.3
-"""A global model promises far more than it keeps, as it is asked about places it has not seen."""
-
-TRUST_AFTER_MISS = 0.72
-TRUST_IN_LAST_STRETCH = 1e-4
 
 SHELF_LIFE = np.array([5, 8])
 """In asks: how long what each kind of step last promised is believed without a new look."""
@@ -33,19 +29,23 @@ class Strategy:
         self.ages = np.zeros(2, dtype=np.int64)
         self.misses = 0
 
-    def choose(self, local: Step, distant: Step, *, spent: float, crowded: bool) -> Proposal | None:
+    def choose(
+        self, local: Step, distant: Step, *, spent: float, crowded: bool
+    ) -> Suggestion | None:
         """`spent` is a share of the budget. `crowded` is whether other runs are pending."""
         self.ages += 1
         if crowded:
             self.log_gains[LOCAL] = np.inf  # it changes with each run that starts or ends
         self.log_gains[self.ages >= SHELF_LIFE] = np.inf
-        trust = TRUST_IN_GLOBAL * (TRUST_IN_LAST_STRETCH if spent > LAST_STRETCH else 1)
-        log_trust = np.array([0, np.log(trust) + self.misses * np.log(TRUST_AFTER_MISS)])
+        trust = tuning.TRUST_IN_GLOBAL * (
+            tuning.TRUST_IN_LAST_STRETCH if spent > tuning.LAST_STRETCH else 1
+        )
+        log_trust = np.array([0, np.log(trust) + self.misses * np.log(tuning.TRUST_AFTER_MISS)])
 
-        fresh: dict[int, Proposal | None] = {}
+        fresh: dict[int, Suggestion | None] = {}
         while (kind := int((self.log_gains + log_trust).argmax())) not in fresh:
-            fresh[kind] = proposal = (local, distant)[kind]()
-            self.log_gains[kind] = proposal.log_gain if proposal else -np.inf
+            fresh[kind] = suggestion = (local, distant)[kind]()
+            self.log_gains[kind] = suggestion.log_gain if suggestion else -np.inf
             self.ages[kind] = 0
         if fresh[kind] is None:
             kind = 1 - kind

@@ -1,6 +1,6 @@
 """The generation loop that all variants share, turned inside out for ask and tell.
 
-A generation's trials are all built when it opens, and results wait in the ledger until it ends,
+A generation's trials are all built when it opens, and results wait in the queue until it ends,
 which is when a trial is asked for and none is left. Results that are still out by then take part
 in the selection of the generation during which they arrive.
 """
@@ -14,13 +14,13 @@ import numpy as np
 from askwell.optimizers.domain import Bools, Floats, Ints
 from askwell.optimizers.evolution import discrete, sizing, warm_start
 from askwell.optimizers.evolution.crossover import CROSSOVERS, Crossover
-from askwell.optimizers.evolution.ledger import Ledger, Scored
 from askwell.optimizers.evolution.options import EvolutionOptions
 from askwell.optimizers.evolution.population import Population
 from askwell.optimizers.evolution.repair import into_box
 from askwell.optimizers.evolution.schedules import Progress, Schedule, nearest
 from askwell.optimizers.evolution.scoring import VACANT, Scorer, Scores
 from askwell.optimizers.evolution.state import Stateful
+from askwell.optimizers.evolution.trial_queue import Scored, TrialQueue
 from askwell.optimizers.evolution.trials import EVOLVED, NO_PARENT, Outcome, Settings, Trials
 from askwell.optimizers.protocol import (
     Adaptation,
@@ -40,7 +40,7 @@ class Evolution(Stateful, Optimizer):
 
     remembered: ClassVar[tuple[str, ...]] = (
         "population",
-        "ledger",
+        "queue",
         "scorer",
         "generation",
         "evaluations",
@@ -48,6 +48,7 @@ class Evolution(Stateful, Optimizer):
         "successes",
         "records",
     )
+    stored_as: ClassVar[dict[str, str]] = {"queue": "ledger"}
     options_type: ClassVar[type[Options]] = EvolutionOptions
     trials_per_member: ClassVar[int] = 1
     crossover: Crossover = "bin"
@@ -72,7 +73,7 @@ class Evolution(Stateful, Optimizer):
         self.schedule = self.population_schedule()
 
         self.population = Population(np.empty((0, task.domain.dimension)), {})
-        self.ledger = Ledger()
+        self.queue = TrialQueue()
         self.scorer = Scorer(task)
         self.generation = self.evaluations = 0
         self.challenges = self.successes = 0
@@ -145,12 +146,12 @@ class Evolution(Stateful, Optimizer):
     def next_parent(self) -> int | None:
         """The member that the next trial challenges, or None if that trial is not evolved."""
         self._ensure_open()
-        trials, row = self.ledger.upcoming()
+        trials, row = self.queue.upcoming()
         return int(trials.parents[row]) if trials.origin == EVOLVED else None
 
     def substitute(self, candidates: Trials, choice: int) -> None:
         """Make one of these trials for `next_parent` the next to be handed out."""
-        trials, row = self.ledger.upcoming()
+        trials, row = self.queue.upcoming()
         trials.points[row] = candidates.points[choice]
         for name, column in candidates.settings.items():
             trials.settings[name][row] = column[choice]
@@ -158,7 +159,7 @@ class Evolution(Stateful, Optimizer):
     def absorb(self) -> None:
         """Apply selection to the results told so far."""
         evolved: list[Scored] = []
-        for trials, scores in self.ledger.collect(self.scorer):
+        for trials, scores in self.queue.collect(self.scorer):
             if NO_PARENT in trials.parents.tolist():
                 orphans = trials.parents == NO_PARENT
                 self.population.admit(trials.points[orphans], scores[orphans])
@@ -177,15 +178,15 @@ class Evolution(Stateful, Optimizer):
 
     def ask(self, count: int, pending: Floats) -> Suggestions:
         self._ensure_open()
-        return self.ledger.hand_out(count)
+        return self.queue.hand_out(count)
 
     def tell(self, results: Results) -> None:
         if not len(results):
             return
-        self.ledger.inbox.append(results)
+        self.queue.inbox.append(results)
         before, self.evaluations = self.evaluations, self.evaluations + len(results)
         if self.generation and before < self.task.budget <= self.evaluations:
-            self.ledger.unasked = 0  # no further ask will come to end the last generation
+            self.queue.unasked = 0  # no further ask will come to end the last generation
             self._end_generation()
 
     def take_adaptation(self) -> list[Adaptation]:
@@ -195,7 +196,7 @@ class Evolution(Stateful, Optimizer):
     # The loop
 
     def _ensure_open(self) -> None:
-        if self.ledger.unasked:
+        if self.queue.unasked:
             return
         if self.generation:
             self._end_generation()
@@ -206,14 +207,14 @@ class Evolution(Stateful, Optimizer):
         if opening is None:
             searching = self.population.scores[self.population.best] != VACANT
             opening = self.breed() if searching else self._resample()
-        self.ledger.open(opening)
+        self.queue.open(opening)
 
     def _found_population(self) -> Trials | None:
         """Start from the results told so far. Returns the points to try before evolving, if any."""
         self.generation = nearest(self.evaluations / (self.initial_size * self.trials_per_member))
         size = self.schedule.size_after(Progress(0, self.evaluations, self.initial_size, 0.0))
         self.population = Population(self.domain.sample(size, self.rng), self.initial_traits(size))
-        for told, scores in self.ledger.collect(self.scorer):
+        for told, scores in self.queue.collect(self.scorer):
             # In random places, since neighbours on DEGL's ring should not be alike in rank.
             rows = warm_start.founders(told.points, scores, size)
             places = self.rng.permutation(size)[: len(rows)]
@@ -247,7 +248,7 @@ class Evolution(Stateful, Optimizer):
         progress = Progress(self.generation, self.evaluations, len(self.population), rate)
         size = self.schedule.size_after(progress)
         if size < progress.size:
-            self.ledger.renumber(self.population.shrink(size))
+            self.queue.renumber(self.population.shrink(size))
         self.records.append(
             {
                 "generation": self.generation,

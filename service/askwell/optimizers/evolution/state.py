@@ -15,15 +15,19 @@ class Stateful:
     Each holds strict JSON, an array, a dict of arrays, or another `Stateful`.
     """
 
+    stored_as: ClassVar[dict[str, str]] = {}
+    """For an attribute that has been renamed: its name in the stored format."""
+
     def dump(self) -> State:
-        return {name: _encode(getattr(self, name)) for name in self._remembered()}
+        return {key: _encode(getattr(self, name)) for name, key in self._remembered().items()}
 
     def load(self, state: State) -> None:
-        for name in self._remembered():
-            setattr(self, name, _decode(state[name], like=getattr(self, name)))
+        for name, key in self._remembered().items():
+            setattr(self, name, _decode(state[key], like=getattr(self, name)))
 
-    def _remembered(self) -> list[str]:
-        return [name for cls in type(self).__mro__ for name in vars(cls).get("remembered", ())]
+    def _remembered(self) -> dict[str, str]:
+        names = [name for cls in type(self).__mro__ for name in vars(cls).get("remembered", ())]
+        return {name: self.stored_as.get(name, name) for name in names}
 
 
 def pack_columns(columns: dict[str, Any]) -> State:

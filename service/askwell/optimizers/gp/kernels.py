@@ -3,7 +3,12 @@
 Both see points through one learned linear map, the frame, so that a narrow valley in any direction
 looks round. Noisy sessions add ripples, too fine to map but the same on a repeated run.
 
-Notation: x is a point's offset from the model's centre, and z = x @ frame.
+With r = √5 |z - z'| / length, and q_i = x_i² |F_i|² for each axis i:
+
+    k(x, x') = rough · (1 + r + r² / 3) exp(-r)             Matérn 5/2, RW (4.17)
+             + slope · z·z' + quadratic · (z·z')²           any gradient, any Hessian
+             + separable · q·q'                             a diagonal Hessian
+             + ripple · exp(-|x - x'| / (RIPPLE_LENGTH √a))
 """
 
 from dataclasses import dataclass
@@ -22,10 +27,11 @@ class Placed(NamedTuple):
     """Points as the kernel sees them."""
 
     z: Floats
+    """(n, a)"""
     norms: Floats
     """|z|², (n,)"""
     squares: Floats
-    """x² along each of the user's own axes, scaled as the frame scales that axis."""
+    """q, (n, a): x² along each of the user's own axes, scaled as the frame scales that axis."""
     x: Floats
 
 
@@ -56,9 +62,11 @@ class Kernel:
         return self.linear + self.quadratic + self.separable / axes
 
     def between(self, a: Placed, b: Placed) -> Floats:
+        """k for each pair, (len(a), len(b))."""
         return Gram(self, a, b).matrix
 
     def variance(self, a: Placed) -> Floats:
+        """k(x, x), (n,)."""
         trend = (self.slope(a.z.shape[1]) + self.quadratic * a.norms) * a.norms
         separable = self.separable * (a.squares * a.squares).sum(1)
         return np.asarray(self.rough + trend + separable + self.ripple)
@@ -90,7 +98,8 @@ class Gram:
         """Derivatives of sum(weights * matrix), for symmetric weights and one set of points.
 
         By the log of each of the kernel's fields but the ripple, by z, and by the log of each
-        column of squares.
+        column of squares: (5,), (n, a) and (a,). The Matérn term's rests on
+        ∂k/∂z = -5 / (3 length²) · rough · (1 + r) exp(-r) · (z - z').
         """
         kernel, (z, _, squares, _) = self.kernel, self.points
         axes = z.shape[1]

@@ -1,29 +1,30 @@
-"""How well hyperparameters explain the data, and the search for the best ones.
+"""How well hyperparameters explain the data.
 
 The likelihood is the restricted one (the constant term is integrated out) of the values themselves,
-so the warp's Jacobian is in it and warps compete fairly. The overall variance has a closed form.
+so the warp's Jacobian is in it and warps compete fairly. The overall variance has a closed form:
+
+    P = K⁻¹ - K⁻¹ 1 1ᵀ K⁻¹ / (1ᵀ K⁻¹ 1)         the precision without the level, RW section 2.7
+    μ = 1ᵀ K⁻¹ y / (1ᵀ K⁻¹ 1)                   `level`
+    w = P y                                     `weights`
+    σ² = yᵀ P y / (n - 1)                       `variance`
+    loss = ½ (yᵀ P y / σ² + (n - 1) log σ² + log det K + log 1ᵀ K⁻¹ 1) - Σ log dy/dh
+    ∂loss/∂K = ½ (P - w wᵀ / σ²)                as RW (5.9)
+
+The last sum leaves out the lowest result, whose height is 0 by definition.
 """
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from scipy.linalg import lapack
-from scipy.optimize import fmin_l_bfgs_b
 
-from askwell.optimizers.domain import Floats, Ints
+from askwell.optimizers.domain import Floats
 from askwell.optimizers.gp import hyperparameters as hyper
 from askwell.optimizers.gp.hyperparameters import Hyperparameters
 from askwell.optimizers.gp.kernels import Gram, place
 
 JITTER = 1e-13
 """Relative to each diagonal entry: about what rounding takes away from a Cholesky factor."""
-
-STRAIGHT_ERRORS = 4
-"""Told errors are scaled by the warp's slope, so it must be about straight over this many."""
-
-FRAME_STRIDE = 0.3
-UNFIT = 1e10
 
 
 class ModelError(ArithmeticError):
@@ -38,7 +39,7 @@ class Sample:
     offsets: Floats
     """(n, axes), from the model's centre."""
     heights: Floats
-    """(n,), as measured by a `Ruler`."""
+    """(n,), as measured by a `HeightScale`."""
     errors: Floats | None = None
     """(n,) told standard errors of the heights, NaN where none was told."""
     noisy: bool = False
@@ -53,14 +54,14 @@ class Sample:
 
 
 def whitener(covariance: Floats) -> Floats:
-    """The inverse of the Cholesky factor."""
+    """W: the inverse of the Cholesky factor."""
     factor, failed = lapack.dpotrf(covariance, lower=1, clean=1)
     if failed:
         raise ModelError("the covariance matrix is not positive definite")
     return np.asarray(lapack.dtrtri(factor, lower=1, overwrite_c=1)[0])
 
 
-class Evidence:
+class Factorization:
     """A sample, factorised under one choice of hyperparameters."""
 
     def __init__(self, sample: Sample, settings: Hyperparameters) -> None:
@@ -85,7 +86,7 @@ class Evidence:
         self.whiten = whitener(self.gram.matrix)
         ones = self.whiten.sum(1)
         self.precision_of_level = float(ones @ ones)
-        # root.T @ root is the precision matrix once the constant term is integrated out.
+        # P = root.T @ root
         self.root = self.whiten - np.outer(ones / self.precision_of_level, ones @ self.whiten)
         residuals = self.root @ self.targets
         self.weights = residuals @ self.root
@@ -120,7 +121,7 @@ class Evidence:
         return float(0.5 * (fit + volume) - self.log_slopes.sum() + self.log_slopes[self._lowest])
 
     def gradient(self) -> tuple[Floats, Floats]:
-        """Of `loss`: by the scalars, and by the frame."""
+        """Of `loss`: by the scalars, and by the frame, (a, a)."""
         pulls = self.weights / self.variance
         by_matrix = 0.5 * (self.root.T @ self.root - np.outer(pulls, self.weights))
         by_kernel, by_z, by_squares = self.gram.pull_back(by_matrix)
@@ -146,71 +147,3 @@ class Evidence:
     @property
     def _lowest(self) -> int:
         return int(self.sample.heights.argmin())
-
-
-@cache
-def _free_entries(axes: int) -> tuple[Ints, Ints]:
-    """Of the frame, below its diagonal."""
-    rows, columns = np.tril_indices(axes if axes <= hyper.MOST_ROTATED_AXES else 0, -1)
-    return rows, columns
-
-
-class Posterior:
-    """The negative log posterior, as a function of a move away from given hyperparameters.
-
-    The frame moves by a triangular factor on its right. In those coordinates the problem stays well
-    conditioned however narrow the valley that the frame describes.
-    """
-
-    def __init__(self, sample: Sample, start: Hyperparameters) -> None:
-        self.sample, self.start = sample, start
-        self.mean, self.spread, low, high, self.stride = hyper.priors(sample.noisy)
-        if straight := STRAIGHT_ERRORS * sample.typical_error:
-            low[hyper.OFFSET] = np.clip(np.log(straight), low[hyper.OFFSET], high[hyper.OFFSET])
-        self.axes = len(start.frame)
-        self.below = _free_entries(self.axes)
-        limits = (np.array([low, high]) - start.scalars) / self.stride
-        self.bounds = limits.T.tolist() + [[-6.0, 6.0]] * (self.axes + len(self.below[0]))
-
-    def moved(self, move: Floats) -> Hyperparameters:
-        scalars = self.start.scalars + self.stride * move[: len(self.stride)]
-        return Hyperparameters(scalars, self.start.frame @ self._factor(move))
-
-    def __call__(self, move: Floats) -> tuple[float, Floats]:
-        settings = self.moved(move)
-        try:
-            evidence = Evidence(self.sample, settings)
-        except ModelError:
-            return UNFIT, np.zeros_like(move)
-        by_scalars, by_frame = evidence.gradient()
-
-        surprise = (settings.scalars - self.mean) / self.spread
-        penalty, by_penalty = hyper.frame_penalty(settings.frame)
-        by_factor = FRAME_STRIDE * self.start.frame.T @ (by_frame + by_penalty)
-        gradient = [
-            (by_scalars + surprise / self.spread) * self.stride,
-            by_factor.diagonal() * settings.frame.diagonal() / self.start.frame.diagonal(),
-            by_factor[self.below],
-        ]
-        loss = evidence.loss() + penalty + float(surprise @ surprise) / 2
-        return (
-            (loss, np.concatenate(gradient)) if np.isfinite(loss) else (UNFIT, np.zeros_like(move))
-        )
-
-    def _factor(self, move: Floats) -> Floats:
-        entries = FRAME_STRIDE * move[len(self.stride) :]
-        factor = np.diag(np.exp(entries[: self.axes]))
-        factor[self.below] = entries[self.axes :]
-        return factor
-
-
-def fit(sample: Sample, start: Hyperparameters, steps: int) -> tuple[Hyperparameters, float]:
-    """Improve on `start` for about `steps` evaluations. Also gives the loss that was reached."""
-    posterior = Posterior(sample, start)
-    still = np.zeros(len(posterior.bounds))
-    move, loss, _ = fmin_l_bfgs_b(
-        posterior, still, bounds=posterior.bounds, maxfun=steps, maxls=6, factr=1e11, pgtol=0.02
-    )
-    found = posterior.moved(move)
-    frame = found.frame / np.exp(np.log(found.frame.diagonal()).mean())
-    return Hyperparameters(found.scalars, frame), float(loss)

@@ -5,10 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from askwell.optimizers.domain import Floats
+from askwell.optimizers.gp.fitting import UNFIT, fit
 from askwell.optimizers.gp.hyperparameters import Hyperparameters
 from askwell.optimizers.gp.kernels import Placed, place
-from askwell.optimizers.gp.likelihood import UNFIT, Evidence, ModelError, Sample, fit, whitener
-from askwell.optimizers.gp.warps import Ruler, rounded
+from askwell.optimizers.gp.likelihood import Factorization, ModelError, Sample, whitener
+from askwell.optimizers.gp.warps import HeightScale, rounded
 
 COLD_STEPS = 24
 WARM_STEPS = 11
@@ -17,7 +18,7 @@ WARM_STEPS = 11
 class GaussianProcess:
     """Predicts a metric on a warped scale, on which its lowest value is 0 and a typical one is 1.
 
-    Points are rows of features. The fit continues from `start` for `steps`; `rethink` also fits
+    Points are rows of features. The fit continues from `start` for `steps`; `restart` also fits
     from the priors, and keeps the better of the two.
     """
 
@@ -31,51 +32,59 @@ class GaussianProcess:
         noisy: bool = False,
         start: Hyperparameters | None = None,
         steps: int = WARM_STEPS,
-        rethink: bool = False,
+        restart: bool = False,
     ) -> None:
         if len(values) < 2 or values.min() == values.max():
             raise ModelError("it takes at least two different results")
         if not np.ptp(points, axis=0).any():
             raise ModelError("all results are at one point")
-        self.centre, self.ruler = centre, Ruler.of(values)
-        told = None if errors is None or np.isnan(errors).all() else errors / self.ruler.unit
-        heights = self.ruler.heights(values)
+        self.centre, self.scale = centre, HeightScale.of(values)
+        told = None if errors is None or np.isnan(errors).all() else errors / self.scale.unit
+        heights = self.scale.heights(values)
         sample = Sample(points - centre, heights, None if told is None else rounded(told), noisy)
-        self.settings = _learn(sample, start, steps, rethink)
-        self.evidence = Evidence(sample, self.settings)
-        self.kernel = self.evidence.gram.kernel
-        self._anchor(self.evidence.points, self.evidence.whiten, self.evidence.weights)
+        self.settings = _learn(sample, start, steps, restart)
+        self.factors = Factorization(sample, self.settings)
+        self.kernel = self.factors.gram.kernel
+        self._anchor(self.factors.points, self.factors.whiten, self.factors.weights)
 
     @cached_property
     def noise(self) -> float:
         """The variance that the model does not try to explain, typical of the better results."""
-        evidence = self.evidence
-        better = evidence.targets <= np.median(evidence.targets)
-        return evidence.variance * float(np.median(evidence.unexplained[better]))
+        factors = self.factors
+        better = factors.targets <= np.median(factors.targets)
+        return factors.variance * float(np.median(factors.unexplained[better]))
 
     @property
     def log_unit(self) -> float:
         """The log of what one warped unit is worth in the metric's own, at the lowest value."""
-        return float(
-            np.log(self.evidence.size * self.evidence.warp.offset) + np.log(self.ruler.unit)
-        )
+        return float(np.log(self.factors.size * self.factors.warp.offset) + np.log(self.scale.unit))
 
     def predict(self, points: Floats) -> tuple[Floats, Floats]:
-        """The mean and standard deviation, without noise."""
+        """The mean and standard deviation without noise, each (m,), at (m, a) points.
+
+        With c the kernel between a point and the results, as RW (2.42):
+
+            mean = μ + cᵀ w
+            variance = σ² (k(x, x) - cᵀ K⁻¹ c + (1 - 1ᵀ K⁻¹ c)² / (1ᵀ K⁻¹ 1))
+        """
         placed = self._place(points)
         cross = self.kernel.between(placed, self._known)
         white = cross @ self._whiten.T
         variance = self.kernel.variance(placed) - (white * white).sum(1)
         variance += (1 - white @ self._ones) ** 2 / self._precision_of_level
-        std = np.sqrt(self.evidence.variance * np.maximum(variance, 1e-20))
-        return self.evidence.level + cross @ self._weights, std
+        std = np.sqrt(self.factors.variance * np.maximum(variance, 1e-20))
+        return self.factors.level + cross @ self._weights, std
 
     def expect(self, points: Floats) -> None:
-        """Take it that results will come in at these points, just as predicted."""
+        """Take it that results will come in at these points, just as predicted.
+
+        The mean stays. W grows by a block: with B = C Wᵀ for the kernel C between new and old
+        points, and V the whitener of K_new - B Bᵀ, it becomes [[W, 0], [-V B W, V]].
+        """
         new = self._place(points)
         known = Placed(*map(np.concatenate, zip(self._known, new, strict=True)))
         cross = self.kernel.between(new, self._known) @ self._whiten.T
-        noise = self.noise / self.evidence.variance
+        noise = self.noise / self.factors.variance
         own = self.kernel.between(new, new)
         own += np.diag(noise + 1e-10 * own.diagonal())
         corner = whitener(own - cross @ cross.T)
@@ -84,23 +93,26 @@ class GaussianProcess:
         self._anchor(known, whiten, np.concatenate([self._weights, np.zeros(len(points))]))
 
     def leave_one_out(self) -> tuple[Floats, Floats]:
-        """The mean and standard deviation, noise included, of each result given the others."""
-        evidence = self.evidence
-        precision = (evidence.root**2).sum(0)
-        mean = evidence.targets - evidence.weights / precision
-        return mean, np.sqrt(evidence.variance / precision)
+        """The mean and standard deviation, noise included, of each result given the others.
+
+        They are y_i - w_i / P_ii and √(σ² / P_ii), as RW (5.12).
+        """
+        factors = self.factors
+        precision = (factors.root**2).sum(0)
+        mean = factors.targets - factors.weights / precision
+        return mean, np.sqrt(factors.variance / precision)
 
     def warp(self, values: Floats) -> Floats:
-        return self.evidence.warp.apply(self.ruler.heights(values)) / self.evidence.size
+        return self.factors.warp.apply(self.scale.heights(values)) / self.factors.size
 
     def heights(self, mean: Floats, std: Floats) -> tuple[Floats, Floats]:
-        """A prediction on the ruler's scale: its median, and half of its central 68% interval."""
-        warped = np.array([mean - std, mean, mean + std]) * self.evidence.size
-        low, middle, high = self.evidence.warp.invert(warped)
+        """A prediction as a height: its median, and half of its central 68% interval."""
+        warped = np.array([mean - std, mean, mean + std]) * self.factors.size
+        low, middle, high = self.factors.warp.invert(warped)
         return middle, (high - low) / 2
 
     def _place(self, points: Floats) -> Placed:
-        return place(points - self.centre, self.evidence.frame)
+        return place(points - self.centre, self.factors.frame)
 
     def _anchor(self, known: Placed, whiten: Floats, weights: Floats) -> None:
         self._known, self._whiten, self._weights = known, whiten, weights
@@ -109,12 +121,12 @@ class GaussianProcess:
 
 
 def _learn(
-    sample: Sample, start: Hyperparameters | None, steps: int, rethink: bool
+    sample: Sample, start: Hyperparameters | None, steps: int, restart: bool
 ) -> Hyperparameters:
     if start is not None and not steps:
         return start
     fits = [] if start is None else [fit(sample, start, steps)]
-    if rethink or not fits or fits[0][1] >= UNFIT:
+    if restart or not fits or fits[0][1] >= UNFIT:
         initial = Hyperparameters.initial(sample.offsets.shape[1], sample.noisy)
         fits.append(fit(sample, initial, COLD_STEPS))
     settings, loss = min(fits, key=lambda found: found[1])

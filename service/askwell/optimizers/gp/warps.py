@@ -24,14 +24,14 @@ def long_tail(values: Floats) -> int:
 
 
 @dataclass(frozen=True)
-class Ruler:
+class HeightScale:
     """Measures values as heights above the lowest, in units of the typical height."""
 
     lowest: float
     unit: float
 
     @classmethod
-    def of(cls, values: Floats) -> "Ruler":
+    def of(cls, values: Floats) -> "HeightScale":
         lowest = float(values.min())
         above = np.sort(values[values > lowest]) - lowest
         return cls(lowest, float(above[(len(above) - 1) // 2]) if len(above) else 1.0)
@@ -48,7 +48,8 @@ class Ruler:
 class Warp:
     """Box-Cox on heights h: ((1 + h / offset) ** power - 1) / power, and a straight line below 0.
 
-    Power 1 changes nothing, 0 is a logarithm, and 2 turns a cone into a bowl.
+    Power 1 changes nothing, 0 is a logarithm, and 2 turns a cone into a bowl. Box and Cox
+    (1964); learned with the kernel, as in Snelson et al. (2004), Warped Gaussian processes.
     """
 
     power: float
@@ -65,6 +66,7 @@ class Warp:
         return np.asarray(self.offset * (np.expm1(np.minimum(logs, 50)) + np.minimum(warped, 0)))
 
     def log_slope(self, heights: Floats) -> Floats:
+        """The log of the derivative of `apply`."""
         return np.asarray((self.power - 1) * np.log1p(heights / self.offset) - np.log(self.offset))
 
     def derivatives(self, heights: Floats, warped: Floats) -> tuple[Floats, Floats]:

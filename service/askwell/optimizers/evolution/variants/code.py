@@ -45,4 +45,4 @@ class Code(Evolution):
         return mutants, {"F": f, "CR": _POOL.crossover_rates(chosen, cr)}
 
     def describe(self) -> Adaptation:
-        return mean_settings(self.ledger.latest.settings)
+        return mean_settings(self.queue.latest.settings)

@@ -122,9 +122,9 @@ class Degl(Evolution):
         if member is None:
             return super().ask(count, pending)
         self.absorb()
-        trials, _ = self.ledger.upcoming()
+        trials, _ = self.queue.upcoming()
         mutant, weight = self.operator.blend(self.population, member, self.donors[:, member])
         row = slice(member, member + 1)
         trials.points[row] = self.recombine(trials.parents[row], mutant[None], self.taken[row])
         trials.settings["weight"][member] = weight
-        return self.ledger.hand_out(1)
+        return self.queue.hand_out(1)

@@ -92,7 +92,7 @@ class Epsde(Evolution):
         self.population.traits["triple"][outcome.parents] = np.where(won, used, instead)
 
     def describe(self) -> Adaptation:
-        return mean_settings(self.ledger.latest.settings)
+        return mean_settings(self.queue.latest.settings)
 
     def _fresh_triples(self, count: int) -> Ints:
         return draws.uniform_indices(math.prod(self.pool_sizes), count, self.rng)

@@ -105,6 +105,6 @@ class MultiDe(Evolution):
     def describe(self) -> Adaptation:
         probabilities = self.tracker.probabilities.tolist()
         return {
-            **mean_settings(self.ledger.latest.settings),
+            **mean_settings(self.queue.latest.settings),
             **{f"p_{name}": p for name, p in zip(_NAMES, probabilities, strict=True)},
         }

@@ -25,7 +25,7 @@ class Ode(De):
         return 100
 
     def breed(self) -> Trials:
-        previous = self.ledger.latest.origin if self.ledger.broods else None
+        previous = self.queue.latest.origin if self.queue.broods else None
         points = self.population.points
         if previous == "initial":
             return self._opposites(self.domain.lower, self.domain.upper)

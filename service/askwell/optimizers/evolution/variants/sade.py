@@ -86,4 +86,4 @@ class Sade(Evolution):
 
     def describe(self) -> Adaptation:
         shares = zip(_STRATEGIES, self.probabilities.tolist(), strict=True)
-        return mean_settings(self.ledger.latest.settings) | {f"p_{name}": p for name, p in shares}
+        return mean_settings(self.queue.latest.settings) | {f"p_{name}": p for name, p in shares}

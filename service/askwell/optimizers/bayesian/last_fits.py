@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass, field
 
+from askwell.optimizers.bayesian import tuning
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.gp.hyperparameters import Hyperparameters
 from askwell.optimizers.protocol import State
 
-RETHINK_EVERY = 7
-"""Fits continue from the last one, and this often also start afresh, to escape a bad habit."""
-
 
 @dataclass
-class Memory:
+class LastFits:
     """Of one view of the results, such as the local one."""
 
     settings: dict[str, Hyperparameters] = field(default_factory=dict)
@@ -27,8 +25,8 @@ class Memory:
         return learned.frame if learned else None
 
     @property
-    def time_to_rethink(self) -> bool:
-        return self.fits % RETHINK_EVERY == 0
+    def restart_due(self) -> bool:
+        return self.fits % tuning.RESTART_FIT_EVERY == 0
 
     def catch_up(self, told: int) -> bool:
         """Whether there are new results, so that the models need refitting."""
@@ -42,6 +40,6 @@ class Memory:
         return {"settings": settings, "fits": self.fits, "told": self.told}
 
     @classmethod
-    def load(cls, state: State) -> "Memory":
+    def load(cls, state: State) -> "LastFits":
         settings = {metric: Hyperparameters.load(s) for metric, s in state["settings"].items()}
         return cls(settings, state["fits"], state["told"])

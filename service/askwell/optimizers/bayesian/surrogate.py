@@ -4,25 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from askwell.optimizers.acquisition import acquisition
+from askwell.optimizers.acquisition import improvement
 from askwell.optimizers.acquisition.failures import FailureModel
 from askwell.optimizers.acquisition.hypervolume import HypervolumeGain
-from askwell.optimizers.bayesian.history import History
-from askwell.optimizers.bayesian.memory import Memory
+from askwell.optimizers.bayesian import tuning
+from askwell.optimizers.bayesian.known import KnownResults
+from askwell.optimizers.bayesian.last_fits import LastFits
 from askwell.optimizers.domain import Bools, Floats, Ints
 from askwell.optimizers.gp.likelihood import ModelError
 from askwell.optimizers.gp.model import WARM_STEPS, GaussianProcess
 from askwell.optimizers.gp.warps import long_tail
-
-FAILURE_AVERSION, AVERSION_GROWTH, RECENT = 4, 3, 4
-"""While there are failures among the last few results: a power on the chance of success, and its
-factor for each of them. Otherwise the untested promise of a failing region draws most runs."""
-
-CAUTION = 1.0
-"""In standard deviations."""
-
-WIDE_EVERY = 3
-"""With several objectives: how often a step favours the ends of the front."""
 
 
 @dataclass(frozen=True)
@@ -39,40 +30,46 @@ class Limit:
         return self.sign * (mean - self.threshold), std
 
 
-class Forecast:
-    """Fitted to some rows of the history. All points here are rows of features.
+class Surrogate:
+    """Fitted to some rows of the run. All points here are rows of features.
 
-    `curiosity` multiplies the objective's uncertainty: fitted hyperparameters make it too small.
+    `std_factor` multiplies the objective's uncertainty: fitted hyperparameters make it too small.
     """
 
     def __init__(
-        self, history: History, rows: Ints, centre: Floats, memory: Memory, curiosity: float = 1.0
+        self,
+        known: KnownResults,
+        rows: Ints,
+        centre: Floats,
+        fits: LastFits,
+        std_factor: float = 1.0,
     ) -> None:
-        self.history, self.centre, self.memory, self.curiosity = history, centre, memory, curiosity
-        self._stale = memory.catch_up(history.told)
-        succeeded = rows[~history.failed[rows]]
-        feasible = rows[history.feasible[rows]]
+        self.known, self.centre, self.fits, self.std_factor = known, centre, fits, std_factor
+        self._stale = fits.catch_up(known.told)
+        succeeded = rows[~known.failed[rows]]
+        feasible = rows[known.feasible[rows]]
 
         # A metric that has not varied has no model, and no say.
         self.objectives = [
-            self._fit(f"objective {j}", succeeded, values, history.errors[succeeded, j])
-            for j, values in enumerate(history.objectives[succeeded].T)
+            self._fit(f"objective {j}", succeeded, values, known.errors[succeeded, j])
+            for j, values in enumerate(known.objectives[succeeded].T)
             if _varies(values)
         ]
-        constraints = range(history.task.constraints)
+        constraints = range(known.task.constraints)
         self.limits = [limit for j in constraints if (limit := self._limit(j, succeeded))]
         self.models = self.objectives + [limit.model for limit in self.limits]
+        self.model_count, self.limit_count = len(self.models), len(self.limits)
         if not self.objectives and (len(feasible) or not self.limits):
             raise ModelError("it takes at least two different results")
         self.failures = None
         if len(succeeded) < len(rows):
-            self.failures = FailureModel(history.features[rows], history.failed[rows], centre)
+            self.failures = FailureModel(known.features[rows], known.failed[rows], centre)
 
         self._feasible = feasible
         self._reached = np.empty((0, len(self.objectives)))
         self._hypervolume: HypervolumeGain | None = None
         if len(feasible):
-            self._reach(history.features[feasible])
+            self._reach(known.features[feasible])
         self._aversion, self._blur = self._back_off()
 
     @property
@@ -115,10 +112,10 @@ class Forecast:
     def cautious_excess(self, points: Floats) -> Floats:
         """(n, limits): at most 0 where a limit is likely to be met."""
         predictions = (limit.excess(points) for limit in self.limits)
-        return np.column_stack([mean + CAUTION * std for mean, std in predictions])
+        return np.column_stack([mean + tuning.CAUTION * std for mean, std in predictions])
 
     def worth(self, score: float) -> float:
-        """A score in the objective's own units, in which two forecasts can be compared."""
+        """A score in the objective's own units, in which two surrogates can be compared."""
         return score + self.objectives[0].log_unit if len(self._reached) else score
 
     def _log_gain(self, points: Floats) -> Floats:
@@ -128,14 +125,14 @@ class Forecast:
             return self._hypervolume.log_expected(*self._heights(points))
         model = self.objectives[0]
         mean, std = model.predict(points)
-        doubt = np.maximum(self.curiosity * std, self._blur)
-        gain = acquisition.log_expected_improvement(mean, doubt, self._reached.min())
-        if self.history.task.noisy:
-            gain += acquisition.log_worth_repeating(std, model.noise)
+        doubt = np.maximum(self.std_factor * std, self._blur)
+        gain = improvement.log_expected_improvement(mean, doubt, self._reached.min())
+        if self.known.task.noisy:
+            gain += improvement.log_worth_repeating(std, model.noise)
         return gain
 
     def _log_within_limits(self, points: Floats) -> Floats:
-        chances = (acquisition.log_probability_negative(*x.excess(points)) for x in self.limits)
+        chances = (improvement.log_probability_negative(*x.excess(points)) for x in self.limits)
         return sum(chances, np.zeros(len(points)))
 
     def _likely_feasible(self, points: Floats) -> Bools:
@@ -150,11 +147,11 @@ class Forecast:
         A sure model sees no gain at all on the safe side of the best result, and would try the
         failing side for ever. So after failures, being about as good as the best few is enough.
         """
-        recent = int(self.history.failed[-RECENT:].sum())
+        recent = int(self.known.failed[-tuning.RECENT :].sum())
         if not (self.failures and recent and len(self._reached)):
             return 1.0, 0.0
         leaders = np.sort(self._reached[:, 0])[: 1 + 2 * recent]
-        return FAILURE_AVERSION * AVERSION_GROWTH**recent, float(np.ptp(leaders))
+        return tuning.FAILURE_AVERSION * tuning.AVERSION_GROWTH**recent, float(np.ptp(leaders))
 
     def _heights(self, points: Floats) -> tuple[Floats, Floats]:
         """Means and deviations, each (n, objectives). Hypervolume is not the same after a warp."""
@@ -167,11 +164,13 @@ class Forecast:
         levels = self._heights(points)[0] if several else self.objectives[0].predict(points)[0]
         self._reached = np.concatenate([self._reached, levels.reshape(len(points), -1)])
         if several:
-            self._hypervolume = HypervolumeGain(self._reached, self.history.told % WIDE_EVERY == 0)
+            self._hypervolume = HypervolumeGain(
+                self._reached, self.known.told % tuning.WIDE_EVERY == 0
+            )
 
     def _limit(self, index: int, rows: Ints) -> Limit | None:
-        rows = rows[np.isfinite(self.history.constraints[rows, index])]
-        values = self.history.constraints[rows, index]
+        rows = rows[np.isfinite(self.known.constraints[rows, index])]
+        values = self.known.constraints[rows, index]
         if not _varies(values):
             return None
         sign = long_tail(values)
@@ -180,16 +179,16 @@ class Forecast:
 
     def _fit(self, name: str, rows: Ints, values: Floats, errors: Floats | None) -> GaussianProcess:
         model = GaussianProcess(
-            self.history.features[rows],
+            self.known.features[rows],
             values,
             self.centre,
             errors=errors,
-            noisy=self.history.task.noisy,
-            start=self.memory.settings.get(name),
+            noisy=self.known.task.noisy,
+            start=self.fits.settings.get(name),
             steps=WARM_STEPS if self._stale else 0,
-            rethink=self.memory.time_to_rethink,
+            restart=self.fits.restart_due,
         )
-        self.memory.settings[name] = model.settings
+        self.fits.settings[name] = model.settings
         return model
 
 

@@ -1,15 +1,11 @@
-"""The Gaussian process and the formulas on top of it."""
+"""The Gaussian process."""
 
-import moocore
 import numpy as np
 import pytest
-from scipy.integrate import quad
-from scipy.stats import norm
 
-from askwell.optimizers.acquisition.acquisition import log_expected_improvement
-from askwell.optimizers.acquisition.hypervolume import HypervolumeGain
+from askwell.optimizers.gp.fitting import Posterior
 from askwell.optimizers.gp.hyperparameters import Hyperparameters
-from askwell.optimizers.gp.likelihood import Posterior, Sample
+from askwell.optimizers.gp.likelihood import Sample
 from askwell.optimizers.gp.model import GaussianProcess
 from askwell.optimizers.gp.warps import Warp
 
@@ -49,15 +45,13 @@ def test_a_warp_rises_and_can_be_undone(power):
 def test_leaving_one_out_equals_predicting_from_the_others():
     sample = sample_of(np.random.default_rng(0), 3)
     model = GaussianProcess(sample.offsets, sample.heights, np.zeros(3))
-    evidence = model.evidence
+    factors = model.factors
     # Ordinary kriging: the weights sum to 1.
-    system = np.block([[evidence.gram.matrix, np.ones((20, 1))], [np.ones(20), 0]])
+    system = np.block([[factors.gram.matrix, np.ones((20, 1))], [np.ones(20), 0]])
     weights = np.linalg.solve(system[1:, 1:], system[1:, 0])
     mean, std = model.leave_one_out()
-    assert mean[0] == pytest.approx(weights[:-1] @ evidence.targets[1:])
-    assert std[0] ** 2 == pytest.approx(
-        evidence.variance * (system[0, 0] - weights @ system[1:, 0])
-    )
+    assert mean[0] == pytest.approx(weights[:-1] @ factors.targets[1:])
+    assert std[0] ** 2 == pytest.approx(factors.variance * (system[0, 0] - weights @ system[1:, 0]))
 
 
 def test_the_frame_finds_a_ridge_that_follows_no_axis():
@@ -85,31 +79,3 @@ def test_expecting_a_result_removes_the_doubt_there_and_keeps_the_mean():
     assert later_mean == pytest.approx(mean)
     assert (later_std[:2] < 0.01 * std[:2]).all()
     assert (later_std[2:] <= std[2:]).all()
-
-
-@pytest.mark.parametrize("mean", [-30, -1, 0, 2, 12])
-def test_expected_improvement_matches_its_integral(mean):
-    density = norm(mean, 2).pdf
-    exact = quad(lambda y: -y * density(y), min(mean, 0) - 20, 0, epsabs=0)[0]
-    found = log_expected_improvement(np.array([mean]), np.array([2.0]), 0.0)
-    assert found == pytest.approx(np.log(exact))
-
-
-def test_hopeless_points_still_differ_in_expected_improvement():
-    scores = log_expected_improvement(np.geomspace(1, 1e12, 200), np.ones(200), 0.0)
-    assert np.isfinite(scores).all()
-    assert (np.diff(scores) < 0).all()
-
-
-@pytest.mark.parametrize("objectives", [2, 3, 4])
-def test_the_expected_hypervolume_gain_matches_sampling(objectives):
-    rng = np.random.default_rng(objectives)
-    reached = rng.dirichlet(np.ones(objectives), 12)
-    gain = HypervolumeGain(reached, wide=False)
-    mean, std = np.full(objectives, 0.2), np.linspace(0.05, 0.15, objectives)
-    volumes = [
-        moocore.hypervolume(np.vstack([reached, draw]), ref=gain.reference)
-        for draw in rng.normal(mean, std, (4000, objectives))
-    ]
-    sampled = np.mean(volumes) - moocore.hypervolume(reached, ref=gain.reference)
-    assert np.exp(gain.log_expected(mean[None], std[None])) == pytest.approx(sampled, rel=0.06)

@@ -1,7 +1,7 @@
 """Plain global Bayesian optimisation."""
 
 from askwell.optimizers.bayesian.search import ModelSearch
-from askwell.optimizers.bayesian.steps import Proposal, Situation, global_step
+from askwell.optimizers.bayesian.steps import Situation, Suggestion, global_step
 
 
 class GlobalSearch(ModelSearch):
@@ -12,5 +12,5 @@ class GlobalSearch(ModelSearch):
         "functions"
     )
 
-    def propose(self, situation: Situation) -> Proposal | None:
-        return global_step(situation, self.memories["global"], gap=1e-6)
+    def suggest(self, situation: Situation) -> Suggestion | None:
+        return global_step(situation, self.fits["global"], gap=1e-6)

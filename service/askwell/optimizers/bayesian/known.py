@@ -1,4 +1,4 @@
-"""The results that a model-based search remembers."""
+"""The results that a model-based search keeps."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +19,7 @@ ARRAYS = ("points", "objectives", "constraints", "errors")
 
 
 @dataclass(frozen=True)
-class History:
+class KnownResults:
     """Rows are in the order told."""
 
     task: Task
@@ -31,21 +31,21 @@ class History:
     errors: Floats
 
     @classmethod
-    def empty(cls, task: Task) -> "History":
+    def empty(cls, task: Task) -> "KnownResults":
         widths = (task.domain.dimension, task.objectives, task.constraints, task.objectives)
         return cls(task, 0, *(np.empty((0, width)) for width in widths))
 
     def __len__(self) -> int:
         return len(self.points)
 
-    def extended(self, results: Results) -> "History":
+    def extended(self, results: Results) -> "KnownResults":
         errors = results.std_errors
         if errors is None:
             errors = np.full_like(results.objectives, np.nan)
         new = (results.points, results.objectives, results.constraints, errors)
         joined = map(np.concatenate, zip(self._arrays, new, strict=True))
-        history = History(self.task, self.told + len(results), *joined)
-        return history if len(history) <= CAPACITY else history._pruned()
+        known = KnownResults(self.task, self.told + len(results), *joined)
+        return known if len(known) <= CAPACITY else known._pruned()
 
     @cached_property
     def features(self) -> Floats:
@@ -85,7 +85,7 @@ class History:
         return {"told": self.told} | dict(zip(ARRAYS, map(pack, self._arrays), strict=True))
 
     @classmethod
-    def load(cls, task: Task, state: State) -> "History":
+    def load(cls, task: Task, state: State) -> "KnownResults":
         return cls(task, state["told"], *(unpack(state[name]) for name in ARRAYS))
 
     @property
@@ -98,7 +98,7 @@ class History:
             behind[self.feasible] = ~non_dominated(self.objectives[self.feasible])
         return behind
 
-    def _pruned(self) -> "History":
+    def _pruned(self) -> "KnownResults":
         latest = np.arange(len(self) - CAPACITY // 8, len(self))
         kept = np.union1d(self.ranking[: CAPACITY // 2], latest)
         others = np.setdiff1d(np.arange(len(self)), kept)

@@ -46,7 +46,7 @@ class Brood:
         return cls(state["first_ticket"], trials, set(state["out"]))
 
 
-class Ledger(Stateful):
+class TrialQueue(Stateful):
     remembered = ("next_ticket", "unasked")
 
     def __init__(self) -> None:

@@ -1,0 +1,95 @@
+"""The tuned constants of the model-based searches, each with its reason.
+
+Distances are shares of the parameters' ranges. The priors of the models are in `gp.priors`.
+"""
+
+# The first runs
+
+POINTS_PER_AXIS = 1.4
+INNER_SHARE = 0.3
+"""Of each range, for the first points. Extremes are where simulations fail and trends mislead."""
+
+NOISY_POINTS_PER_AXIS, NOISY_INNER_SHARE = 2.5, 0.6
+"""Amid noise, only results that lie far apart show a trend."""
+
+LONE_SUCCESS_REACH = 0.15
+"""If just one run has worked, a second is likeliest to work close to it."""
+
+UNTRIED_EVERY = 3
+"""Often enough to reach a new choice soon, without a long list of them taking every run."""
+
+# The models
+
+LARGEST_MODEL = 120
+"""Bounds the time of an ask, whatever the length of the run."""
+
+NEIGHBOURS_PER_AXIS, FEWEST_NEIGHBOURS = 7, 6
+
+RESTART_FIT_EVERY = 7
+"""Fits continue from the last one, and this often also start afresh, to escape a bad habit."""
+
+# The trust region
+
+REGION_SHAPE = 0.85
+"""How far the region follows the model's frame: 0 would be a ball, and 1 the frame itself."""
+
+REGION_NEIGHBOURS_PER_AXIS, REGION_SHARE_OF_GAP = 1.2, 0.95
+"""The radius is this share of the distance to that many nearest neighbours, and two more."""
+
+LARGEST_REGION, SMALLEST_REGION = 0.1, 0.05
+"""Radii, as shares of the box's diagonal. The lower limit holds only where small steps are futile:
+amid noise, and where the fine coordinates may have to follow a jump of a coarse one."""
+
+# Steps
+
+LOCAL_PENDING_GAP, GLOBAL_PENDING_GAP = 1e-4, 0.03
+CROWD = 0.01
+
+LEAST_EXTRA_GAIN = 0.01
+"""What a run right next to a pending one must promise, relative to what that one does."""
+
+LAST_STRETCH = 0.85
+"""From this share of the budget on, there would be no runs left to follow up a discovery."""
+
+LOCAL_STD_FACTOR = 1.1
+NOISY_STD_FACTOR, LAST_NOISY_STD_FACTOR = 2.3, 0.7
+"""Runs around the optimum locate it best, but only a point that was run can be recommended."""
+
+GLOBAL_GAP = 0.008
+"""Per axis. Finer detail is for local steps."""
+
+GLOBAL_STD_FACTOR = 1.2
+FIRST_REACH, REACH_AFTER_MISS = 0.12, 1.07
+"""Global steps start near the best result, and look farther with each that finds nothing."""
+
+FRONT_GAP = 1e-4
+EVOLVED_PER_MODELLED = 9
+
+TRUST_IN_GLOBAL = 0.3
+"""A global model promises far more than it keeps, as it is asked about places it has not seen."""
+
+TRUST_AFTER_MISS = 0.72
+TRUST_IN_LAST_STRETCH = 1e-4
+
+# Failures, limits, trade-offs and noise
+
+FAILURE_AVERSION, AVERSION_GROWTH, RECENT = 4, 3, 4
+"""While there are failures among the last few results: a power on the chance of success, and its
+factor for each of them. Otherwise the untested promise of a failing region draws most runs."""
+
+CAUTION = 1.0
+"""In standard deviations."""
+
+WIDE_EVERY = 3
+"""With several objectives: how often a step favours the ends of the front."""
+
+REPEAT_EVERY = 15
+MOST_RUNS_AT_A_POINT = 3
+
+# Long budgets
+
+SHORTEST_REST = 600
+"""With fewer evaluations left, a population has no time to converge."""
+
+FOUNDER_GAP = 0.05
+"""Per axis. The very best results lie in one spot, where a population would have nothing to mix."""
