@@ -7,11 +7,28 @@ from tests.support.server import Server
 
 DATABASES = ["sqlite", "postgres"]
 SLOWEST = ("test_installs.py", "test_restarts.py", "test_durability.py")
+SLOW_FIXTURES = {"browser", "postgres", "uv"}
 
 
-def pytest_collection_modifyitems(items):
+def pytest_addoption(parser):
+    parser.addoption(
+        "--quick", action="store_true", help="no browser, Postgres, install or test marked slow"
+    )
+
+
+def pytest_collection_modifyitems(config, items):
     """Slow files first: one that starts last leaves the other test processes idle."""
     items.sort(key=lambda item: item.path.name not in SLOWEST)
+    if config.getoption("quick"):
+        config.hook.pytest_deselected(items=[item for item in items if is_slow(item)])
+        items[:] = [item for item in items if not is_slow(item)]
+
+
+def is_slow(item):
+    # A fixture that a parameter picks is not among the item's fixtures.
+    parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
+    needs = {*item.fixturenames, *(value for value in parameters if isinstance(value, str))}
+    return bool(needs & SLOW_FIXTURES or item.get_closest_marker("slow"))
 
 
 @pytest.fixture(scope="session")

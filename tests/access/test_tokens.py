@@ -5,7 +5,7 @@ import httpx
 import pytest
 
 from askwell.access import tokens
-from askwell.access.tokens import Role
+from askwell.access.roles import Role
 from askwell.errors import UnauthenticatedError
 from askwell.sessions.service import Service
 from tests.support.api import Api, definition

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from askwell import dashboard
 from askwell.access import tokens
-from askwell.access.tokens import Role
+from askwell.access.roles import Role
 from askwell.dashboard.visits import COOKIE
 from askwell.sessions.service import Service
 from tests.support.browser import Visitor

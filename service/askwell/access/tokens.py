@@ -1,16 +1,15 @@
-"""Tokens, and who may do what."""
+"""Making, recognising and revoking tokens."""
 
 import hashlib
 import logging
 import secrets
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
-from enum import StrEnum
 
+from askwell.access.roles import LOCAL, Caller
+from askwell.access.roles import Role as Role
 from askwell.errors import (
     ConflictError,
-    ForbiddenError,
     InvalidError,
     NotFoundError,
     UnauthenticatedError,
@@ -25,42 +24,6 @@ SHORTEST_TOKEN = 16
 TOKEN_LOCK = -1  # sessions lock their own ids, which start at 1
 
 logger = logging.getLogger(__name__)
-
-
-class Role(StrEnum):
-    """Each may do all that those before it may."""
-
-    VIEWER = "viewer"
-    WORKER = "worker"
-    ADMIN = "admin"
-
-
-@dataclass(frozen=True)
-class Caller:
-    name: str
-    role: Role
-    sessions: Sequence[str] | None = None
-    """None for all."""
-
-    def sees(self, session: str) -> bool:
-        return self.sessions is None or session in self.sessions
-
-    def may(self, role: Role) -> bool:
-        return list(Role).index(self.role) >= list(Role).index(role)
-
-    def require(self, role: Role, session: str | None = None) -> None:
-        if not self.may(role):
-            raise ForbiddenError(
-                f"this needs a token with the role {role}, and {self.name!r} is a {self.role}"
-            )
-        if session is not None and not self.sees(session):
-            raise ForbiddenError(
-                f"the token {self.name!r} does not cover the session {shown(session)}; use another"
-            )
-
-
-LOCAL = Caller("local", Role.ADMIN)
-"""Whoever is at the machine, while the server has no tokens."""
 
 
 def identify(service: Service, secret: str | None) -> Caller:

@@ -9,7 +9,7 @@ from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from askwell.access import tokens
-from askwell.access.tokens import Caller, Role
+from askwell.access.roles import LOCAL, Caller, Role
 from askwell.api.context import runner_of
 from askwell.errors import ForbiddenError
 from askwell.problem.fields import shown
@@ -29,7 +29,7 @@ def is_loopback(host: str | None) -> bool:
 async def identify(request: Request, secret: str | None) -> Caller:
     runner = await runner_of(request)
     caller = await runner.quick(tokens.identify, secret)
-    if caller is tokens.LOCAL:
+    if caller is LOCAL:
         _check_local(request)
     return caller
 

@@ -13,7 +13,7 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 from starlette.datastructures import QueryParams
 
-from askwell.access.tokens import LOCAL
+from askwell.access.roles import LOCAL
 from askwell.dashboard import assets, wording
 from askwell.dashboard.readings import alerts
 from askwell.sessions.views import moment

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Request, Response
 
-from askwell.access.tokens import Caller, Role
+from askwell.access.roles import Caller, Role
 from askwell.api.access import identify
 from askwell.api.context import Runner, runner_of
 from askwell.dashboard import rendering

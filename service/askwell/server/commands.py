@@ -7,6 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from askwell.access import tokens
+from askwell.access.roles import Role
 from askwell.sessions.service import Service
 from askwell.storage import schema
 from askwell.storage.backup import copy_rows, copy_sqlite
@@ -21,7 +22,7 @@ def serve(database: str, host: str, port: int, workers: int) -> None:
 
 def create_token(database: str, name: str, role: str, sessions: list[str]) -> None:
     with closing(Service.open(database)) as service:
-        secret = tokens.create_token(service, name, tokens.Role(role), sessions)
+        secret = tokens.create_token(service, name, Role(role), sessions)
     note = f"Created the {role} token {name!r} in {service.database}. It is shown only once:"
     print(note, file=sys.stderr)
     print(secret)
