@@ -7,10 +7,11 @@ with Client("http://127.0.0.1:8000") as client:
     print(session.best())
 """
 
-from ._async import AsyncClient, AsyncSession, AsyncTrial
+from ._async_client import AsyncClient
+from ._async_session import AsyncSession
+from ._async_trial import AsyncTrial
+from ._batch import Batch
 from ._client import Client
-from ._courier import FlushReport
-from ._definition import Choice, Float, Int, Objective
 from ._errors import (
     AccessDenied,
     AskwellError,
@@ -22,11 +23,15 @@ from ._errors import (
     SessionPaused,
     Unavailable,
 )
-from ._link import Trial
-from ._records import Batch, ImportReport, SessionInfo, TrialRecord
+from ._flush_report import FlushReport
+from ._import_report import ImportReport
+from ._objective import Objective
+from ._parameters import Choice, Float, Int
 from ._session import Session
-
-__version__ = "1.0.0"
+from ._session_info import SessionInfo
+from ._trial import Trial
+from ._trial_record import TrialRecord
+from ._version import __version__ as __version__
 
 __all__ = [
     "AccessDenied",

@@ -6,15 +6,20 @@ import socket
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from ._claims import all_claims, hand_back_borrowed
-from ._courier import Courier, FlushReport
-from ._definition import Objective, Parameter
+from ._delivery.leases import all_leases, hand_back_from_loops
+from ._delivery.outbox import Outbox
+from ._delivery.sender import Sender
 from ._errors import AccessDenied, ServerError
-from ._link import Link
-from ._outbox import Outbox
-from ._records import ImportReport, SessionInfo, known_fields
+from ._flush_report import FlushReport
+from ._http.address import public_url
+from ._http.connection import Connection
+from ._http.session_api import SessionApi
+from ._import_report import ImportReport
+from ._json import Json, known_fields, without_none
+from ._objective import Objective
+from ._parameters import Parameter
 from ._session import Session
-from ._wire import Json, without_none
+from ._session_info import SessionInfo
 
 if TYPE_CHECKING:
     import httpx
@@ -47,9 +52,6 @@ class Client:
         retry_seconds: float = 15.0,
         http: "httpx.Client | None" = None,
     ) -> None:
-        # httpx takes longer to import than all the rest, and `askwell --help` does without it.
-        from ._connection import Connection
-
         self._connection = Connection(
             url or str(http.base_url if http else "") or os.getenv("ASKWELL_URL") or DEFAULT_URL,
             os.getenv("ASKWELL_TOKEN") if token is None else token,
@@ -57,7 +59,7 @@ class Client:
             retry_seconds,
             http,
         )
-        self._courier = Courier(self._connection, Outbox(outbox))
+        self._sender = Sender(self._connection, Outbox(outbox))
         self._worker = worker or f"{socket.gethostname()}:{os.getpid()}"
 
     def __repr__(self) -> str:
@@ -105,24 +107,25 @@ class Client:
             "lease_seconds": lease_seconds,
         }
         answer = self._connection.call("POST", "/sessions", without_none(definition) | other_fields)
-        link = self._link(answer["name"])
-        link.remember(answer)
-        self._courier.catch_up()
-        return Session(link)
+        session = self._unopened(answer["name"])
+        session._api.remember(answer)
+        self._sender.catch_up()
+        return session
 
     def session(self, name: str) -> Session:
         """Open a session. This works while the server is away, so that a result can be told."""
-        link = self._link(name)
+        session = self._unopened(name)
         # Whatever is done next meets the same trouble, but a tell is on disk by then.
         with contextlib.suppress(ServerError, AccessDenied):
-            link.open()
-        return Session(link)
+            session._api.refresh(patient=False, timeout=10)
+            self._sender.catch_up()
+        return session
 
     def import_session(
         self, name: str, path: str | os.PathLike[str], *, dry_run: bool = False
     ) -> ImportReport:
         """Create the session `name` from another server's JSON export."""
-        return Session(self._link(name)).import_file(path, dry_run=dry_run)
+        return self._unopened(name).import_file(path, dry_run=dry_run)
 
     def sessions(self) -> list[SessionInfo]:
         answer = self._connection.call("GET", "/sessions")
@@ -138,21 +141,19 @@ class Client:
         `refused` also tries those that were set aside, and `moved_from` those that are addressed
         to this server's former URL.
         """
-        from ._connection import public_url
-
         former_url = public_url(moved_from) if moved_from else None
-        return self._courier.flush(refused=refused, moved_from=former_url)
+        return self._sender.flush(refused=refused, moved_from=former_url)
 
     def close(self) -> None:
         """Stop the heartbeats, and hand back the trial of any loop that was left early."""
-        claims = [claim for claim in all_claims() if claim.link.connection is self._connection]
+        leases = [lease for lease in all_leases() if lease.api.connection is self._connection]
         try:
-            hand_back_borrowed(claims)
-            self._courier.close()
+            hand_back_from_loops(leases)
+            self._sender.close()
         finally:
-            for claim in claims:
-                claim.release()
+            for lease in leases:
+                lease.release()
             self._connection.close()
 
-    def _link(self, name: str) -> Link:
-        return Link(self._connection, self._courier, name, self._worker)
+    def _unopened(self, name: str) -> Session:
+        return Session(SessionApi(self._connection, name), self._sender, self._worker)

@@ -55,3 +55,5 @@ class ServerError(AskwellError):
 
 class Unavailable(ServerError):
     """The server cannot be reached for now. The same request may succeed later."""
+
+    retry_after = 0.0  # the seconds that the server asked to be left alone

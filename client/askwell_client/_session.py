@@ -6,12 +6,20 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, SupportsFloat
 
+from ._batch import Batch
+from ._delivery.sender import Sender
+from ._delivery.telling import Teller
 from ._errors import SessionPaused
-from ._feed import Feed
-from ._link import Link, Trial, new_key
-from ._records import Batch, ImportReport, SessionInfo, TrialRecord, TrialState, known_fields
-from ._routes import trial_number
-from ._wire import Json, Result, result_body, without_none
+from ._http.routes import trial_number
+from ._http.session_api import SessionApi
+from ._import_report import ImportReport
+from ._json import Json, known_fields, without_none
+from ._results import Result, result_body
+from ._running.asking import Asker, new_key
+from ._running.polling import Poller
+from ._session_info import SessionInfo, TrialState
+from ._trial import Trial
+from ._trial_record import TrialRecord
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -22,26 +30,28 @@ DecimalMark = Literal["point", "comma"]
 class Session:
     """Get one from `Client.create_session` or `Client.session`. Threads may share it."""
 
-    def __init__(self, link: Link) -> None:
-        self._link = link
+    def __init__(self, api: SessionApi, sender: Sender, worker: str) -> None:
+        self._api = api
+        self._teller = Teller(api, sender)
+        self._asker = Asker(self._teller, worker)
 
     def __repr__(self) -> str:
-        return f"<Session {self.name!r} at {self._link.connection.url}>"
+        return f"<Session {self.name!r} at {self._api.connection.url}>"
 
     @property
     def name(self) -> str:
-        return self._link.name
+        return self._api.name
 
     def __iter__(self) -> Iterator[Trial]:
         return self.loop()
 
     def loop(self, *, wait_through_pauses: bool = False) -> Iterator[Trial]:
         """Trials until the budget is spent, waiting out other workers and server outages."""
-        feed = Feed(self._link, wait_through_pauses=wait_through_pauses)
-        while not feed.finished:
-            time.sleep(feed.delay)
-            for trial in feed.poll():
-                with feed.lending(trial):
+        poller = Poller(self._asker, wait_through_pauses=wait_through_pauses)
+        while not poller.finished:
+            time.sleep(poller.delay)
+            for trial in poller.poll():
+                with poller.untold.watching(trial):
                     yield trial
 
     def optimize(
@@ -60,10 +70,10 @@ class Session:
         dict of metrics. Without an `executor`, parallel calls run in threads.
         """
         # Imported here, so that the command line starts without thread pools and progress bars.
-        from ._optimize import optimize
+        from ._running.functions import optimize
 
         optimize(
-            self._link,
+            self._asker,
             function,
             parallel=parallel,
             executor=executor,
@@ -82,7 +92,7 @@ class Session:
 
     def ask_batch(self, count: int, *, key: str | None = None) -> Batch[Trial]:
         """Up to `count` trials. A `key` that was used before returns the same ones again."""
-        return self._link.ask(count, key)
+        return self._asker.ask(count, key)
 
     def tell(
         self,
@@ -110,7 +120,7 @@ class Session:
             std_errors=std_errors,
             metadata=metadata,
         )
-        return self._link.tell(trial_id, body, self._link.uid)
+        return self._teller.tell(trial_id, body, self._api.uid)
 
     def add(
         self,
@@ -127,55 +137,55 @@ class Session:
             value, metrics=metrics, failed=failed, std_errors=std_errors, metadata=metadata
         )
         body |= {"parameters": parameters, "key": new_key()}
-        return self._link.record(self._link.post("/trials", body))
+        return self._api.record(self._api.post("/trials", body))
 
     def heartbeat(self, trial_id: int) -> TrialRecord:
         """Renew the lease of a trial that another process asked for."""
-        return self._link.record(self._link.post(f"/trials/{trial_number(trial_id)}/heartbeat"))
+        return self._api.record(self._api.post(f"/trials/{trial_number(trial_id)}/heartbeat"))
 
     def retract(self, trial_id: int, reason: str) -> TrialRecord:
         """Make the optimiser forget a result. The trial can then be told again."""
         route = f"/trials/{trial_number(trial_id)}/retract"
-        return self._link.record(self._link.post(route, {"reason": reason}))
+        return self._api.record(self._api.post(route, {"reason": reason}))
 
     def info(self) -> SessionInfo:
         """The definition and progress as they are now."""
-        return self._link.refresh()
+        return self._api.refresh()
 
     def trial(self, trial_id: int) -> TrialRecord:
-        return self._records([self._link.get(f"/trials/{trial_number(trial_id)}")])[0]
+        return self._records([self._api.get(f"/trials/{trial_number(trial_id)}")])[0]
 
     def trials(self, state: TrialState | None = None) -> list[TrialRecord]:
-        return self._records(self._link.pages("trials", state=state))
+        return self._records(self._api.pages("trials", state=state))
 
     def best(self) -> TrialRecord | None:
         """The best feasible result, or None if there is none yet."""
-        return next(iter(self._records([self._link.get("/best")["best"]])), None)
+        return next(iter(self._records([self._api.get("/best")["best"]])), None)
 
     def pareto(self) -> list[TrialRecord]:
         """The feasible results that no other beats in every objective."""
-        return self._records(self._link.get("/best")["pareto"])
+        return self._records(self._api.get("/best")["pareto"])
 
     def recommended(self) -> TrialRecord | None:
         """In a noisy session, the trial that is best once luck is discounted."""
-        return next(iter(self._records([self._link.get("/best")["recommended"]])), None)
+        return next(iter(self._records([self._api.get("/best")["recommended"]])), None)
 
     def events(self) -> list[Json]:
         """Who changed what, when and why."""
-        return list(self._link.pages("events"))
+        return list(self._api.pages("events"))
 
     def predict(self, points: Iterable[Mapping[str, Any]], metric: str | None = None) -> list[Json]:
         """A model's `mean` and `std` at each of `points`."""
-        answer = self._link.post("/predict", without_none({"points": points, "metric": metric}))
+        answer = self._api.post("/predict", without_none({"points": points, "metric": metric}))
         return list(answer["predictions"])
 
     def importance(self, metric: str | None = None) -> dict[str, float]:
         """Each parameter's share in the variation of a metric."""
-        return dict(self._link.get("/importance", query={"metric": metric})["importance"])
+        return dict(self._api.get("/importance", query={"metric": metric})["importance"])
 
     def edit(self, /, **changes: Any) -> SessionInfo:
         """Change any part of the definition, as in `edit(budget=80, reason="more time")`."""
-        return self._link.remember(self._link.connection.call("PATCH", self._link.path, changes))
+        return self._api.remember(self._api.connection.call("PATCH", self._api.path, changes))
 
     def pause(self, reason: str | None = None) -> SessionInfo:
         return self.edit(**without_none({"paused": True, "reason": reason}))
@@ -194,21 +204,21 @@ class Session:
     ) -> ImportReport:
         """Take in earlier runs from CSV or xlsx. The last three settle what a file leaves open."""
         query = {"dry_run": dry_run, "encoding": encoding, "decimal": decimal, "sheet": sheet}
-        answer = self._link.post("/import", Path(path).read_bytes(), query=query)
+        answer = self._api.post("/import", Path(path).read_bytes(), query=query)
         return ImportReport(**known_fields(ImportReport, answer))
 
     def export(
         self, format: Literal["csv", "json"] = "csv", *, decimal: DecimalMark | None = None
     ) -> bytes:
         """A file's bytes: the trials as CSV, or the whole session as JSON."""
-        path = f"{self._link.path}/export"
-        return self._link.connection.send("GET", path, query={"format": format, "decimal": decimal})
+        path = f"{self._api.path}/export"
+        return self._api.connection.send("GET", path, query={"format": format, "decimal": decimal})
 
     def delete(self) -> None:
         """Remove the session and all its results. This cannot be undone."""
-        self._link.connection.send("DELETE", self._link.path)
+        self._api.connection.send("DELETE", self._api.path)
 
     def _records(self, trials: Iterable[Json | None]) -> list[TrialRecord]:
-        if self._link.info is None:
-            self._link.refresh()
-        return [self._link.record(trial) for trial in trials if trial]
+        if self._api.info is None:
+            self._api.refresh()
+        return [self._api.record(trial) for trial in trials if trial]

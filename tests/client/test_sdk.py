@@ -44,8 +44,8 @@ def test_every_exception_descends_from_one_root():
 
 def test_the_client_loads_nothing_of_the_server():
     program = (
-        "import sys, askwell_client.cli, askwell_client._optimize, askwell_client._connection,"
-        " askwell_client._solver.solver;"
+        "import sys, askwell_client.cli, askwell_client._running.functions,"
+        " askwell_client._http.transport, askwell_client._solver.solver;"
         "print(sorted({'askwell', 'numpy', 'pydantic', 'sqlalchemy'} & sys.modules.keys()))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"

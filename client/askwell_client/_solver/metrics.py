@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InvalidInput
-from .._records import SessionInfo
+from .._session_info import SessionInfo
 
 # Fortran writes D for the exponent of a double, and drops the letter when it has three digits.
 _NUMBER = re.compile(

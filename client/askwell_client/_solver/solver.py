@@ -13,12 +13,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .._driver import check_unedited
 from .._errors import AskwellError, InvalidInput
-from .._link import Trial
-from .._records import SessionInfo
+from .._json import Json
+from .._results import result_body
+from .._running.scheduling import check_unedited
+from .._session_info import SessionInfo
 from .._text import duration
-from .._wire import Json, result_body
+from .._trial import Trial
 from .command import Command
 from .metrics import MetricReader, Unreadable, lines_of, parse_number
 from .processes import STDERR_LOG, STDOUT_LOG, Stopped, TimedOut, run_process

@@ -6,8 +6,9 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from .._records import SessionInfo, TrialRecord
+from .._session_info import SessionInfo
 from .._text import exact, printable, rounded
+from .._trial_record import TrialRecord
 from .arguments import Arguments
 
 _LONGEST_NOTE = 100

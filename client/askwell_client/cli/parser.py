@@ -6,9 +6,9 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
-from .. import __version__
 from .._solver.metrics import parse_number
 from .._text import printable
+from .._version import __version__
 from . import running, sessions, trials, views
 from .arguments import Arguments, Exit, seconds
 

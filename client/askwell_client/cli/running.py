@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._errors import InvalidInput, Unavailable
-from .._feed import Feed
-from .._link import Link
+from .._json import Json
+from .._running.asking import Asker
+from .._running.polling import Poller
 from .._text import counted
-from .._wire import Json
 from .arguments import (
     Arguments,
     Declare,
@@ -97,30 +97,32 @@ def run(arguments: Arguments) -> None:
         if arguments.dry_run:
             _rehearse(solver, arguments)
         else:
-            _drive(solver, session._link, arguments)
+            _drive(solver, session._asker, arguments)
             # An absent server is no error here: the results are safe, and that was said.
             with contextlib.suppress(Unavailable):
                 show_best(session, arguments)
 
 
-def _drive(solver: "Solver", link: Link, arguments: Arguments) -> None:
-    from .._driver import Driver
-    from .._progress import Progress
-    from .._signals import cleaning_up_on_termination
+def _drive(solver: "Solver", asker: Asker, arguments: Arguments) -> None:
+    from .._running.progress import Progress
+    from .._running.scheduling import Scheduler
+    from .._running.signals import cleaning_up_on_termination
 
     solver.workspace.folder.mkdir(parents=True, exist_ok=True)
     note(f"Each trial's files and logs are in {solver.workspace.folder}")
-    feed = Feed(
-        link,
+    poller = Poller(
+        asker,
         wait_through_pauses=arguments.wait_through_pauses,
         wait_for_others=not arguments.no_wait,
     )
     parallel = arguments.parallel
-    progress = Progress(link, parallel, bar=sys.stderr.isatty(), every_trial=True)
-    driver = Driver(feed, solver, progress, parallel=parallel, max_trials=arguments.max_trials)
+    progress = Progress(asker.api, parallel, bar=sys.stderr.isatty(), every_trial=True)
+    scheduler = Scheduler(
+        poller, solver, progress, parallel=parallel, max_trials=arguments.max_trials
+    )
     with cleaning_up_on_termination(), progress:
         try:
-            driver.run()
+            scheduler.run()
         finally:
             solver.join()
 

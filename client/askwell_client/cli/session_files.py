@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InvalidInput
-from .._wire import Json
+from .._json import Json
 
 _SESSION_FIELDS = {
     "budget",

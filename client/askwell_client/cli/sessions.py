@@ -5,10 +5,9 @@ import sys
 from pathlib import Path
 
 from .._errors import InvalidInput, NotFound
-from .._records import SessionInfo
-from .._session import Session
+from .._json import Json, without_none
+from .._session_info import SessionInfo
 from .._text import counted, printable
-from .._wire import Json, without_none
 from .arguments import (
     Arguments,
     Declare,
@@ -129,7 +128,7 @@ def import_(arguments: Arguments) -> None:
     """Take in earlier runs (CSV, xlsx) or a whole session (JSON)."""
     with connect(arguments) as client:
         # Not opened first: a JSON export brings its session with it.
-        report = Session(client._link(arguments.session)).import_file(
+        report = client._unopened(arguments.session).import_file(
             arguments.file,
             dry_run=arguments.dry_run,
             encoding=arguments.encoding,

@@ -7,14 +7,15 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from .._batch import Batch
 from .._errors import AskwellError, InvalidInput
-from .._feed import Feed
-from .._link import Link, Trial
-from .._records import Batch, SessionInfo
-from .._session import Session
+from .._json import Json
+from .._running.asking import Asker
+from .._running.polling import Poller
+from .._session_info import SessionInfo
 from .._solver.metrics import parse_number
 from .._text import counted, exact
-from .._wire import Json
+from .._trial import Trial
 from . import shell
 from .arguments import (
     Arguments,
@@ -86,17 +87,17 @@ def ask(arguments: Arguments) -> Exit:
     if arguments.shell and (arguments.count > 1 or arguments.json):
         raise InvalidInput("--shell prints one trial: leave out --count and --json")
     with opened_session(arguments) as session:
-        link = session._link
-        if arguments.shell and link.info:  # a clash should show before any budget is spent
-            shell.variable_names((p["name"] for p in link.info.parameters), arguments.prefix)
+        api = session._api
+        if arguments.shell and api.info:  # a clash should show before any budget is spent
+            shell.variable_names((p["name"] for p in api.info.parameters), arguments.prefix)
         if arguments.wait:
-            batch = _wait_for_trials(link, arguments)
+            batch = _wait_for_trials(session._asker, arguments)
         else:
             batch = session.ask_batch(arguments.count, key=arguments.key)
     if arguments.shell:
         _print_for_shell(batch, arguments.prefix)
     else:
-        lines = [[f"trial {t.id}", *value_list(t.parameters, link.info)] for t in batch]
+        lines = [[f"trial {t.id}", *value_list(t.parameters, api.info)] for t in batch]
         show(arguments, batch.raw, *(line for trial in lines for line in trial))
     if not batch and not arguments.json:
         note(f"{batch.status}: {batch.message}" if batch.message else batch.status)
@@ -119,18 +120,20 @@ def tell(arguments: Arguments) -> None:
     value = number(bare[0], "the value") if bare else None
     metrics = numbers(word for word in arguments.result if "=" in word)
     with connect(arguments) as client:
-        link = client._link(arguments.session)
-        link.uid = arguments.session_uid
+        session = client._unopened(arguments.session)
+        api = session._api
+        api.uid = arguments.session_uid
         # Even if the session is missing, the result should reach the disk before that is said.
         with contextlib.suppress(AskwellError):
-            link.open()
-        trial = Session(link).tell(
+            api.refresh(patient=False, timeout=10)
+            client._sender.catch_up()
+        trial = session.tell(
             arguments.trial,
             value,
             metrics=metrics,
             failed=arguments.failed or ("handed back" if arguments.retry else None),
             retry=arguments.retry,
-            parameters=_parameter_values(pairs(arguments.ran), link.info) or None,
+            parameters=_parameter_values(pairs(arguments.ran), api.info) or None,
             **_result_details(arguments),
         )
     if trial:
@@ -181,10 +184,10 @@ def flush(arguments: Arguments) -> Exit:
     """
     with connect(arguments) as client:
         report = client.flush(refused=arguments.refused, moved_from=arguments.moved_from)
-        outbox = client._courier.outbox
+        outbox = client._sender.outbox
     lines = [f"Delivered {counted(report.delivered, 'result')} from {outbox.folder}."]
     lines += report.waiting + report.refused
-    lines += [f"{letter}: flush with that --url" for letter in report.elsewhere]
+    lines += [f"{entry}: flush with that --url" for entry in report.elsewhere]
     if refused := outbox.refused():
         lines.append(
             f"{outbox.refused_folder} holds {counted(len(refused), 'refused result')}; "
@@ -194,13 +197,15 @@ def flush(arguments: Arguments) -> Exit:
     return Exit.ERROR if report.waiting or report.refused else Exit.OK
 
 
-def _wait_for_trials(link: Link, arguments: Arguments) -> Batch[Trial]:
-    feed = Feed(link, key=arguments.key)
+def _wait_for_trials(asker: Asker, arguments: Arguments) -> Batch[Trial]:
+    poller = Poller(asker, key=arguments.key)
     # A key of the user's own returns its trials whatever has become of them.
-    while not (feed.poll(arguments.count) or feed.finished or (arguments.key and feed.answer)):
-        time.sleep(feed.delay)
-    assert feed.answer is not None
-    return feed.answer
+    while not (
+        poller.poll(arguments.count) or poller.finished or (arguments.key and poller.answer)
+    ):
+        time.sleep(poller.delay)
+    assert poller.answer is not None
+    return poller.answer
 
 
 def _print_for_shell(batch: Batch[Trial], prefix: str) -> None:

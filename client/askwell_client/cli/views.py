@@ -3,10 +3,11 @@
 import typing
 from datetime import datetime, timezone
 
-from .._records import SessionInfo, TrialRecord, TrialState
+from .._json import Json
 from .._session import Session
+from .._session_info import SessionInfo, TrialState
 from .._text import assignments, counted, duration, rounded
-from .._wire import Json
+from .._trial_record import TrialRecord
 from .arguments import Arguments, Declare, connect, opened_session
 from .output import show, table, trial_table, value_list
 
@@ -49,7 +50,7 @@ def best(arguments: Arguments) -> None:
 
 def show_best(session: Session, arguments: Arguments) -> None:
     if arguments.json:
-        show(arguments, session._link.get("/best"))
+        show(arguments, session._api.get("/best"))
     else:
         show(arguments, None, *_best_lines(session, session.info()))
 

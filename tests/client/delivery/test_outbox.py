@@ -10,7 +10,7 @@ from askwell_client import AccessDenied, Client, Conflict, Float, InvalidInput, 
 from tests.support.clients import run_askwell, states
 from tests.support.server import Server
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 
 
 def letters(folder):

@@ -2,12 +2,12 @@
 
 import json
 import random
+import re
+import threading
 import time
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import httpx
-
-from ._errors import (
+from .._errors import (
     AccessDenied,
     AskwellError,
     Conflict,
@@ -16,11 +16,17 @@ from ._errors import (
     ServerError,
     Unavailable,
 )
-from ._wire import Json, plain, without_none
+from .._json import Json, plain, without_none
+from .._version import __version__
+from .address import parse_address, public_url
+
+if TYPE_CHECKING:
+    import httpx
+
 
 _CONNECT_SECONDS = 5.0
 _LONGEST_BACKOFF_SECONDS = 5.0
-_LOOPBACK = {"localhost", "127.0.0.1", "::1"}
+_LONGEST_RETRY_AFTER_SECONDS = 3600.0
 _PASSING = {408, 429, 502, 503, 504}
 _ERRORS: dict[int, type[AskwellError]] = {
     400: InvalidInput,
@@ -42,26 +48,21 @@ class Connection:
         token: str | None,
         timeout: float,
         retry_seconds: float,
-        http: httpx.Client | None,
+        http: "httpx.Client | None",
     ) -> None:
-        address = _parse(url)
-        self._base = _root(address)
+        self._address = parse_address(url)
         self.url = public_url(url)
-        self._headers = _authorization(token)
+        self._headers = {"User-Agent": f"askwell-client/{__version__}", **_authorization(token)}
         self._timeout = timeout
         self._retry_seconds = retry_seconds
         self._owns_http = http is None
-        self._http = http or httpx.Client(
-            # Loading the certificates is slow, and plain HTTP has no use for them.
-            verify=address.scheme == "https",
-            # A campus proxy named in the environment cannot reach this machine's loopback.
-            trust_env=address.scheme == "https" or address.host not in _LOOPBACK,
-        )
+        self._http = http
+        self._opening = threading.Lock()
         self.closed = False
 
     def close(self) -> None:
         self.closed = True
-        if self._owns_http:
+        if self._owns_http and self._http:
             self._http.close()
 
     def call(self, method: str, path: str, body: Json | bytes | None = None, **how: Any) -> Json:
@@ -94,12 +95,12 @@ class Connection:
         while True:
             try:
                 return self._attempt(request)
-            except Unavailable:
-                left = deadline - time.monotonic()
-                if left <= 0:
+            except Unavailable as error:
+                left, least = deadline - time.monotonic(), error.retry_after
+                if left <= least:
                     raise
             # Jitter keeps a cluster's workers from returning all at once.
-            time.sleep(min(left, backoff * random.uniform(0.5, 1)))
+            time.sleep(min(left, least + backoff * random.uniform(0.5, 1)))
             backoff = min(2 * backoff, _LONGEST_BACKOFF_SECONDS)
 
     def _build(
@@ -109,41 +110,60 @@ class Connection:
         body: Json | bytes | None,
         query: Json | None,
         timeout: float | None,
-    ) -> httpx.Request:
+    ) -> "httpx.Request":
         headers = dict(self._headers)
         if isinstance(body, dict):
             headers["Content-Type"] = "application/json"
             body = json.dumps(plain(body)).encode()
         seconds = min(timeout or self._timeout, self._timeout)
-        return self._http.build_request(
-            method,
-            f"{self._base}/v1{path}",
-            content=body,
-            params=without_none(query or {}),
-            headers=headers,
-            timeout=httpx.Timeout(seconds, connect=min(seconds, _CONNECT_SECONDS)),
-        )
+        import httpx
 
-    def _attempt(self, request: httpx.Request) -> bytes:
         try:
-            response = self._http.send(request)
-        except httpx.RequestError as error:
-            raise Unavailable(
-                f"cannot reach {self.url} ({str(error) or type(error).__name__}): "
-                "check that `askwell-server serve` is running and that ASKWELL_URL is its address"
-            ) from error
+            return self._opened().build_request(
+                method,
+                f"{self._address.geturl()}/v1{path}",
+                content=body,
+                params=without_none(query or {}),
+                headers=headers,
+                timeout=httpx.Timeout(seconds, connect=min(seconds, _CONNECT_SECONDS)),
+            )
+        except (httpx.InvalidURL, UnicodeError) as error:
+            raise ServerError(f"no request can be sent to {self.url}: {error}") from None
+
+    def _opened(self) -> "httpx.Client":
+        """Not before the first request: a result is on disk by then, whatever setting is wrong.
+
+        httpx also takes longer to import than all the rest, and `askwell --help` does without it.
+        """
+        from .transport import open_http
+
+        with self._opening:
+            self._http = self._http or open_http(self._address)
+            return self._http
+
+    def _attempt(self, request: "httpx.Request") -> bytes:
+        import httpx
+
+        from .transport import explain
+
+        try:
+            response = self._opened().send(request)
+        except (httpx.RequestError, UnicodeError) as error:
+            raise explain(error, self.url) from error
         if not response.is_success:
             raise self._error(response)
         return response.content
 
-    def _error(self, response: httpx.Response) -> AskwellError:
+    def _error(self, response: "httpx.Response") -> AskwellError:
         status = response.status_code
         is_problem = "problem+json" in response.headers.get("Content-Type", "")
         problem = (_json_object(response.content) if is_problem else None) or {}
         detail = problem.get("detail")
         summary = f"{status} {response.reason_phrase}"
         if status in _PASSING:
-            return Unavailable(detail or f"{self.url} answered {summary}", status, problem)
+            outage = Unavailable(detail or f"{self.url} answered {summary}", status, problem)
+            outage.retry_after = _retry_after(response.headers.get("Retry-After", ""))
+            return outage
         if detail:
             return _ERRORS.get(status, ServerError)(str(detail), status, problem)
         # A proxy's 404 says nothing about the session, so it must not pass for NotFound.
@@ -156,32 +176,22 @@ class Connection:
         return f"{self.url} answered {answer}: check that this is the askwell server's address"
 
 
-def public_url(url: str) -> str:
-    """A server's address in one spelling and without any password, fit for files and messages."""
-    return _root(_parse(url).copy_with(userinfo=b""))
-
-
-def _parse(url: str) -> httpx.URL:
-    url = url.strip()
-    try:
-        address = httpx.URL(url if "://" in url else f"http://{url}")
-    except httpx.InvalidURL:
-        address = httpx.URL()
-    if address.scheme not in ("http", "https") or not address.host or (address.port or 0) > 65535:
-        shown = url.rpartition("@")[2]
-        raise InvalidInput(f"{shown!r} is no server address: write it like http://127.0.0.1:8000")
-    return address
-
-
-def _root(address: httpx.URL) -> str:
-    return str(address.copy_with(query=None, fragment=None)).rstrip("/").removesuffix("/v1")
-
-
 def _authorization(token: str | None) -> dict[str, str]:
     token = (token or "").strip()
     if not (token.isascii() and token.isprintable()):
         raise InvalidInput("the token holds characters that no token has: copy it again")
     return {"Authorization": f"Bearer {token}"} if token else {}
+
+
+def _retry_after(header: str) -> float:
+    """The header holds seconds or a date."""
+    from email.utils import mktime_tz, parsedate_tz
+
+    if date := parsedate_tz(header):
+        seconds = mktime_tz(date) - time.time()
+    else:
+        seconds = float(header) if re.fullmatch(r"\d+(\.\d+)?", header) else 0.0
+    return min(max(seconds, 0.0), _LONGEST_RETRY_AFTER_SECONDS)
 
 
 def _json_object(content: bytes) -> Json | None:

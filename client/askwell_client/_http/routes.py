@@ -3,7 +3,7 @@
 import operator
 from urllib.parse import quote
 
-from ._errors import InvalidInput
+from .._errors import InvalidInput
 
 
 def session_path(name: str) -> str:

@@ -8,19 +8,21 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from ._driver import Driver, check_unedited
-from ._errors import InvalidInput, RetryTrial
-from ._feed import Feed
-from ._link import Link, Trial, new_key
-from ._progress import Progress
-from ._signals import cleaning_up_on_termination
-from ._wire import Json, Result, result_body
+from .._errors import InvalidInput, RetryTrial
+from .._json import Json
+from .._results import Result, result_body
+from .._trial import Trial
+from .asking import Asker, new_key
+from .polling import Poller
+from .progress import Progress
+from .scheduling import Scheduler, check_unedited
+from .signals import cleaning_up_on_termination
 
 _TRACEBACK_CHARACTERS = 4000
 
 
 def optimize(
-    link: Link,
+    asker: Asker,
     function: Callable[..., Result],
     *,
     parallel: int,
@@ -31,16 +33,16 @@ def optimize(
 ) -> None:
     if parallel < 1:
         raise InvalidInput(f"parallel is {parallel}: it must be at least 1")
-    names = [parameter["name"] for parameter in (link.info or link.refresh()).parameters]
+    names = [parameter["name"] for parameter in (asker.api.info or asker.api.refresh()).parameters]
     call = _Call(function, by_keyword=_takes_keywords(function, names))
-    feed = Feed(link, wait_through_pauses=wait_through_pauses)
+    poller = Poller(asker, wait_through_pauses=wait_through_pauses)
     with cleaning_up_on_termination(), contextlib.ExitStack() as stack:
         if executor is None and parallel > 1:
             executor = ThreadPoolExecutor(parallel, thread_name_prefix="askwell")
             stack.callback(executor.shutdown, wait=False)
-        shown = stack.enter_context(Progress(link, parallel, bar=progress))
+        shown = stack.enter_context(Progress(asker.api, parallel, bar=progress))
         evaluator = _FunctionEvaluator(call, names, executor)
-        Driver(feed, evaluator, shown, parallel=parallel, max_trials=max_trials).run()
+        Scheduler(poller, evaluator, shown, parallel=parallel, max_trials=max_trials).run()
 
 
 @dataclass(frozen=True)

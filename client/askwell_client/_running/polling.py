@@ -2,13 +2,12 @@
 
 import contextlib
 import logging
-import threading
-from collections.abc import Iterator
 
-from ._claims import hand_back_borrowed
-from ._errors import AskwellError, SessionPaused, Unavailable
-from ._link import Link, Trial, claim_of, hand_back, new_key
-from ._records import Batch
+from .._batch import Batch
+from .._errors import AskwellError, SessionPaused, Unavailable
+from .._trial import Trial, hand_back
+from .asking import Asker, new_key
+from .untold import UntoldTrials
 
 log = logging.getLogger(__package__)
 
@@ -18,23 +17,23 @@ _LONGEST_DELAY_SECONDS = 10.0
 _NOTICEABLE_DELAY_SECONDS = 3.0
 
 
-class Feed:
+class Poller:
     """Polls for trials through waits and outages. After an empty poll, sleep for `delay`."""
 
     def __init__(
         self,
-        link: Link,
+        asker: Asker,
         *,
         wait_through_pauses: bool = False,
         wait_for_others: bool = True,
         key: str | None = None,
     ) -> None:
-        self._link = link
+        self._asker = asker
         self._wait_through_pauses = wait_through_pauses
         self._wait_for_others = wait_for_others
         self._key = key or new_key()
         self._notice: str | None = None
-        self._untold: set[int] = set()
+        self.untold = UntoldTrials(asker.api)
         self.answer: Batch[Trial] | None = None
         self.finished = False
         self.delay = 0.0
@@ -45,6 +44,7 @@ class Feed:
             batch = self._ask(count)
         except Unavailable as error:
             self._back_off()
+            self.delay = max(self.delay, error.retry_after)
             self._announce(f"Waiting for the server: {error}")
             return []
         self.answer = batch
@@ -61,28 +61,14 @@ class Feed:
             self._on_wait()
         return []
 
-    @contextlib.contextmanager
-    def lending(self, trial: Trial) -> Iterator[Trial]:
-        """Surrounds one pass through the body of a `for` loop."""
-        if claim := claim_of(trial):
-            claim.borrower = threading.get_ident()
-        try:
-            yield trial
-        except BaseException:
-            abandon(trial)
-            raise
-        if claim := claim_of(trial):
-            claim.borrower = None
-            self._untold.add(trial.id)
-
     def _ask(self, count: int) -> Batch[Trial]:
         """The key changes only once it has brought trials, so a lost answer never loses a trial."""
         try:
-            batch = self._link.ask(count, self._key, patient=False)
+            batch = self._asker.ask(count, self._key, patient=False)
         except (KeyboardInterrupt, SystemExit):
             # The server may have handed out trials that would now run nowhere.
             with contextlib.suppress(AskwellError):
-                for trial in self._link.ask(count, self._key, patient=False, timeout=5):
+                for trial in self._asker.ask(count, self._key, patient=False, timeout=5):
                     hand_back(trial, "the worker was stopped while asking")
             raise
         if batch.trials:
@@ -95,14 +81,11 @@ class Feed:
         self._announce(f"No new trials for now: {message}")
 
     def _on_wait(self) -> None:
-        # A traceback can keep a loop alive that was left, but this thread is evidently not in it.
-        here = threading.get_ident()
-        if left := [c for c in self._link.claims() if c.abandoned or c.borrower == here]:
-            hand_back_borrowed(left)
+        if self.untold.hand_back_abandoned():
             self.delay = 0.0
         elif not self._wait_for_others:
             self.finished = True
-        elif own := self._running_for_nobody_here():
+        elif own := self.untold.still_running():
             # They may have gone to a cluster job, so they are neither waited for nor taken back.
             self.finished = True
             log.warning(
@@ -113,17 +96,8 @@ class Feed:
         elif self.delay >= _NOTICEABLE_DELAY_SECONDS:
             self._announce(
                 "Waiting for other workers, who hold the rest of the budget. If one has died, "
-                f"hand its trial back: askwell tell {self._link.name} TRIAL --retry"
+                f"hand its trial back: askwell tell {self._asker.api.name} TRIAL --retry"
             )
-
-    def _running_for_nobody_here(self) -> list[int]:
-        own = {c.trial_id for c in self._link.claims() if c.dropped or c.trial_id in self._untold}
-        if not own:
-            return []
-        with contextlib.suppress(Unavailable):
-            running = self._link.pages("trials", state="running")
-            return [trial["id"] for trial in running if trial["id"] in own]
-        return []
 
     def _back_off(self, longest: float | None = None) -> None:
         doubled = max(2 * self.delay, _FIRST_DELAY_SECONDS)
@@ -133,9 +107,3 @@ class Feed:
         if notice != self._notice:
             log.warning("%s", notice)
         self._notice = notice
-
-
-def abandon(trial: Trial) -> None:
-    """Mark a trial for handing back. Not at once: an `except` block may yet tell it."""
-    if claim := claim_of(trial):
-        claim.abandoned = True

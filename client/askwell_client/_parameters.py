@@ -1,8 +1,7 @@
-"""The parts of a session's definition. The server checks them, so its rules stand once."""
+"""What a session may change. The server checks them, so its rules stand once."""
 
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Literal
 
 Value = float | int | str | bool
 
@@ -48,16 +47,6 @@ class Choice:
     unit: str | None = None
     default: Value | None = None
     type: str = field(default="choice", init=False, repr=False)
-
-
-@dataclass(frozen=True)
-class Objective:
-    """A metric to minimise or maximise."""
-
-    name: str
-    goal: Literal["minimize", "maximize"] = "minimize"
-    _: KW_ONLY
-    unit: str | None = None
 
 
 Parameter = Float | Int | Choice

@@ -9,11 +9,12 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass
 from typing import Protocol
 
-from ._errors import AskwellError, Conflict, InvalidInput
-from ._feed import Feed
-from ._link import Trial, hand_back, report
-from ._progress import Progress
-from ._wire import Json, describe_exception
+from .._errors import AskwellError, Conflict, InvalidInput
+from .._json import Json
+from .._results import describe_exception
+from .._trial import Trial, hand_back, report
+from .polling import Poller
+from .progress import Progress
 
 log = logging.getLogger(__package__)
 
@@ -36,17 +37,17 @@ class _Evaluation:
     started: float
 
 
-class Driver:
+class Scheduler:
     def __init__(
         self,
-        feed: Feed,
+        poller: Poller,
         evaluator: Evaluator,
         progress: Progress,
         *,
         parallel: int,
         max_trials: int | None = None,
     ) -> None:
-        self._feed = feed
+        self._poller = poller
         self._evaluator = evaluator
         self._progress = progress
         self._parallel = parallel
@@ -69,15 +70,15 @@ class Driver:
             raise self._error
 
     def _wants_trials(self) -> bool:
-        return not (self._feed.finished or self._error or self._starts_left <= 0)
+        return not (self._poller.finished or self._error or self._starts_left <= 0)
 
     def _fill(self) -> None:
         free = int(min(self._parallel - len(self._running), self._starts_left))
         if free <= 0 or not self._wants_trials() or time.monotonic() < self._next_poll:
             return
         try:
-            self._unstarted = self._feed.poll(free, busy=bool(self._running))
-            self._next_poll = time.monotonic() + self._feed.delay
+            self._unstarted = self._poller.poll(free, busy=bool(self._running))
+            self._next_poll = time.monotonic() + self._poller.delay
             while self._unstarted:
                 evaluation = _Evaluation(self._unstarted[0], time.monotonic())
                 self._running[self._evaluator.submit(evaluation.trial)] = evaluation

@@ -13,13 +13,13 @@ from dataclasses import asdict, dataclass, field
 from datetime import datetime, timezone
 from pathlib import Path
 
-from ._wire import Json, without_none
+from .._json import Json, without_none
 
 FORMAT = 1
 
 
 @dataclass(frozen=True)
-class Letter:
+class Entry:
     """A tell and its destination. It never holds a token."""
 
     url: str
@@ -53,14 +53,14 @@ class Outbox:
         self.folder = Path(chosen).expanduser().absolute()
         self.refused_folder = self.folder / "refused"
 
-    def put(self, letter: Letter) -> Path:
-        """Write `letter` so that it survives a power cut."""
+    def put(self, entry: Entry) -> Path:
+        """Write `entry` so that it survives a power cut."""
         self.folder.mkdir(parents=True, exist_ok=True)
         path = self.folder / f"{time.time_ns():020d}-{uuid.uuid4().hex[:12]}.json"
         draft = path.with_suffix(".tmp")
         try:
             with draft.open("w", encoding="utf-8") as file:
-                file.write(json.dumps({"format": FORMAT, **asdict(letter)}, indent=2) + "\n")
+                file.write(json.dumps({"format": FORMAT, **asdict(entry)}, indent=2) + "\n")
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(path)
@@ -72,10 +72,10 @@ class Outbox:
 
     def waiting(self) -> list[Path]:
         """Oldest first."""
-        return _letters_in(self.folder)
+        return _entries_in(self.folder)
 
     def refused(self) -> list[Path]:
-        return _letters_in(self.refused_folder)
+        return _entries_in(self.refused_folder)
 
     def remove(self, path: Path) -> None:
         # A file that stays behind is only delivered again.
@@ -91,13 +91,13 @@ class Outbox:
         return target if target.exists() else path
 
 
-def read_letter(path: Path) -> Letter:
+def read_entry(path: Path) -> Entry:
     """Raises ValueError for a file that is damaged or of a later format."""
     try:
         stored = json.loads(path.read_bytes())
         if stored["format"] != FORMAT:
             raise ValueError(f"format {stored['format']} needs a newer askwell")
-        return Letter(
+        return Entry(
             url=str(stored["url"]),
             session=str(stored["session"]),
             session_uid=stored["session_uid"],
@@ -110,7 +110,7 @@ def read_letter(path: Path) -> Letter:
         raise ValueError(f"it is not a stored result ({error!r})") from error
 
 
-def _letters_in(folder: Path) -> list[Path]:
+def _entries_in(folder: Path) -> list[Path]:
     try:
         return sorted(folder.glob("*.json"))
     except OSError:

@@ -247,7 +247,7 @@ def test_the_slurm_job_script_runs_one_trial_for_each_task(create, name):
     session = create(
         [Float("current", 120, 260), Float("speed", 2, 12)], objectives={"name": "cost"}
     )
-    example = Path(__file__).parents[2] / "examples" / "slurm"
+    example = Path(__file__).parents[3] / "examples" / "slurm"
     environment = os.environ | {
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
         "SLURM_ARRAY_JOB_ID": "41",

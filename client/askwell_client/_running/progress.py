@@ -8,10 +8,12 @@ import time
 
 from tqdm import tqdm
 
-from ._errors import AskwellError
-from ._link import Link, Trial
-from ._records import SessionInfo, TrialRecord
-from ._text import assignments, counted, duration, printable
+from .._errors import AskwellError
+from .._http.session_api import SessionApi
+from .._session_info import SessionInfo
+from .._text import assignments, counted, duration, printable
+from .._trial import Trial
+from .._trial_record import TrialRecord
 
 _BAR = "{desc} {n}/{total} |{bar:20}| {elapsed}{postfix}"
 # Quick functions should not spend their time on asking how far they are.
@@ -24,15 +26,17 @@ class Progress:
     `every_trial` reports each result on a line; otherwise only failures get one.
     """
 
-    def __init__(self, link: Link, parallel: int, *, bar: bool, every_trial: bool = False) -> None:
-        self._link = link
+    def __init__(
+        self, api: SessionApi, parallel: int, *, bar: bool, every_trial: bool = False
+    ) -> None:
+        self._api = api
         self._parallel = parallel
         self._every_trial = every_trial
         self._durations: list[float] = []
         self._refreshed = -math.inf
         self._bar = None
         if bar:
-            name = printable(link.name)
+            name = printable(api.name)
             self._bar = tqdm(desc=name, total=1, bar_format=_BAR, dynamic_ncols=True, delay=1e-9)
             self.refresh()
 
@@ -70,7 +74,7 @@ class Progress:
             return
         self._refreshed = time.monotonic()
         with contextlib.suppress(AskwellError):
-            info = self._link.refresh(patient=False, timeout=5)
+            info = self._api.refresh(patient=False, timeout=5)
             finished = info.spent - info.counts["running"]
             outlook = ", ".join(filter(None, [self._best(info), self._time_left(info, finished)]))
             if self._bar is None:
@@ -85,7 +89,7 @@ class Progress:
             self._bar.refresh()
 
     def _best(self, info: SessionInfo) -> str:
-        answer = self._link.get("/best", patient=False, timeout=5)
+        answer = self._api.get("/best", patient=False, timeout=5)
         if len(info.objectives) > 1:
             return f"{counted(len(answer['pareto']), 'trial')} on the Pareto front"
         if not answer["best"]:

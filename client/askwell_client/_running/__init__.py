@@ -1,0 +1,1 @@
+"""Asking for trials and keeping their evaluations going."""
