@@ -4,6 +4,7 @@ name: askwell
 services:
   askwell:
     build: .
+    pull_policy: build # or `up` would go on serving the image built before an upgrade
     restart: unless-stopped
     init: true
     stop_grace_period: 30s
@@ -16,6 +17,8 @@ services:
       PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
       ASKWELL_ADMIN_TOKEN: ${ASKWELL_ADMIN_TOKEN:?set ASKWELL_ADMIN_TOKEN in .env}
       ASKWELL_WORKERS: ${ASKWELL_WORKERS:-1}
+      ASKWELL_CONNECTIONS: ${ASKWELL_CONNECTIONS:-80}
+      FORWARDED_ALLOW_IPS: ${FORWARDED_ALLOW_IPS:-127.0.0.1}
     ports:
       - "${ASKWELL_PUBLISH:-8000}:8000"
     volumes:

@@ -1,9 +1,13 @@
 """Real servers and databases. The shared ones last for a test process, so use fresh names."""
 
+import os
+from subprocess import CompletedProcess
+from unittest import mock
+
 import pytest
 
 from tests.support.api import Api
-from tests.support.server import Server
+from tests.support.server import Server, clean_environment
 
 DATABASES = ["sqlite", "postgres"]
 SLOWEST = ("test_installs.py", "test_restarts.py", "test_durability.py")
@@ -70,6 +74,23 @@ def sqlite_api(server):
     api = Api(server.url)
     with api.http:
         yield api
+
+
+@pytest.fixture
+def askwell_server(capsys):
+    """The server's command within this process, which saves a second of imports each time."""
+    from askwell.server import cli
+
+    def askwell_server(*words, **environment):
+        capsys.readouterr()
+        with (
+            mock.patch.dict(os.environ, clean_environment() | environment, clear=True),
+            mock.patch.object(cli.process, "prepare"),
+        ):
+            code = cli.main([str(word) for word in words])
+        return CompletedProcess(words, code, *capsys.readouterr())
+
+    return askwell_server
 
 
 @pytest.fixture(params=DATABASES)

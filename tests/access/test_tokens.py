@@ -5,11 +5,11 @@ import httpx
 import pytest
 
 from askwell.access import tokens
-from askwell.access.roles import Role
+from askwell.access.roles import Caller, Role
 from askwell.errors import UnauthenticatedError
 from askwell.sessions.service import Service
 from tests.support.api import Api, definition
-from tests.support.server import Server, run_command
+from tests.support.server import Server
 
 ADMIN = "first-admin-token-of-the-lab"
 
@@ -71,16 +71,25 @@ def test_a_token_can_be_limited_to_named_sessions(guarded):
     student.call("POST", "/sessions", definition(name=other), expect=403)
 
 
-def test_a_token_is_made_and_revoked_by_command_and_is_stored_and_logged_nowhere(guarded):
+def test_a_scope_covers_its_session_however_the_accent_is_typed():
+    composed, decomposed = "d\u00e9p\u00f4t", "de\u0301po\u0302t"
+    assert Caller("a", Role.WORKER, [decomposed]).sees(composed)
+    assert Caller("a", Role.WORKER, [composed]).sees(decomposed)
+    assert not Caller("a", Role.WORKER, [composed]).sees("depot")
+
+
+def test_a_token_is_made_and_revoked_by_command_and_is_stored_and_logged_nowhere(
+    guarded, askwell_server
+):
     where = {"ASKWELL_DATABASE": guarded.database}
-    secret = run_command("token", "create", "laptop", "--role", "viewer", **where).stdout.strip()
+    secret = askwell_server("token", "create", "laptop", "--role", "viewer", **where).stdout.strip()
     api = Api(guarded.url, secret)
     api.call("GET", "/sessions")
 
-    assert run_command("token", "revoke", "laptop", **where).returncode == 0
+    assert askwell_server("token", "revoke", "laptop", **where).returncode == 0
 
     api.call("GET", "/sessions", expect=401, params={"token": secret})
-    listing = run_command("token", "list", **where).stdout
+    listing = askwell_server("token", "list", **where).stdout
     assert ["laptop", "viewer", "revoked"] in [line.split()[:3] for line in listing.splitlines()]
     with closing(sqlite3.connect(guarded.database)) as connection:
         stored = "\n".join(connection.iterdump())
@@ -117,7 +126,7 @@ def test_without_tokens_no_web_page_or_proxy_can_drive_the_server(sqlite_api, he
     session.call("POST", "/ask", headers={"Origin": sqlite_api.url})
 
 
-def test_without_tokens_a_public_address_is_refused(tmp_path):
-    result = run_command("serve", "--host", "0.0.0.0", "--database", tmp_path / "askwell.db")
+def test_without_tokens_a_public_address_is_refused(tmp_path, askwell_server):
+    result = askwell_server("serve", "--host", "0.0.0.0", "--database", tmp_path / "askwell.db")
     assert result.returncode == 1
     assert "askwell-server token create" in result.stderr

@@ -5,78 +5,21 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import psutil
-import psycopg
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from askwell.server.startup import network_file_system
 from askwell.storage.database import open_database
 from tests.support.api import Api
-from tests.support.server import Server, run_command
+from tests.support.server import Server
 
 
-@pytest.mark.parametrize(
-    ("any_server", "database"), [("sqlite", "postgres"), ("postgres", "sqlite")], indirect=True
-)
-def test_a_backup_made_while_running_restores_and_continues_alike(any_server, database, tmp_path):
-    session = Api(any_server.url).create(algorithm="jade")
-    before = session.run(12)
-    backup = tmp_path / "backup.db"
-
-    assert run_command("backup", backup, "--database", any_server.database).returncode == 0
-    assert run_command("restore", backup, "--database", database).returncode == 0
-
-    with Server(tmp_path, database) as restored:
-        copy = Api(restored.url).session(session.name)
-        assert copy.trials() == before
-        assert copy.next()["parameters"] == session.next()["parameters"]
-        copy.api.create()
-
-
-def test_backup_and_restore_overwrite_nothing(sqlite_api, server, tmp_path):
-    sqlite_api.create()
-    backup = tmp_path / "backup.db"
-    where = {"ASKWELL_DATABASE": server.database}
-    run_command("backup", backup, **where)
-
-    assert "exists already" in run_command("backup", backup, **where).stderr
-    assert "holds sessions already" in run_command("restore", backup, **where).stderr
-    mistyped = run_command("backup", "--database", tmp_path / "typo.db")
-    assert (mistyped.returncode, (tmp_path / "typo.db").exists()) == (1, False)
-
-
-def test_migrate_names_the_database_and_its_schema(tmp_path):
-    result = run_command("migrate", "--database", tmp_path / "new.db")
+def test_migrate_names_the_database_and_its_schema(tmp_path, askwell_server):
+    result = askwell_server("migrate", "--database", tmp_path / "new.db")
     assert re.fullmatch(rf"{tmp_path}/new.db has schema \d+\n", result.stdout)
 
 
-def test_a_dropped_connection_is_not_noticed(postgres_server):
-    session = Api(postgres_server.url).create()
-    trial = session.next()
-    with psycopg.connect(postgres_server.database) as connection:
-        dropped = connection.execute(
-            "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity "
-            "WHERE datname = current_database() AND pid <> pg_backend_pid()"
-        ).fetchall()
-    assert dropped
-    assert session.tell(trial, value=1)["state"] == "completed"
-
-
-def test_a_database_outage_is_a_503_and_heals_by_itself(postgres, postgres_server):
-    session = Api(postgres_server.url).create()
-    told, running = session.run(1)[0], session.next()
-
-    postgres.crash()
-    try:
-        assert "again later" in session.tell(running, value=1, expect=503)["detail"]
-        assert session.api.http.get("/healthz").status_code == 503
-    finally:
-        postgres.start()
-
-    assert session.trials() == [told, running]
-    assert session.tell(running, value=1)["state"] == "completed"
-
-
+@pytest.mark.slow
 def test_a_full_disk_is_a_503_and_heals_by_itself(tmp_path):
     with Server(tmp_path) as server:
         session = Api(server.url).create()
@@ -93,6 +36,7 @@ def test_a_full_disk_is_a_503_and_heals_by_itself(tmp_path):
         assert session.tell(trial, value=1)["state"] == "completed"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", ["1", "2"])
 def test_shutdown_finishes_the_ask_in_hand_and_leaves_no_process(tmp_path, workers):
     server = Server(tmp_path, ASKWELL_WORKERS=workers).start()
@@ -113,6 +57,7 @@ def test_shutdown_finishes_the_ask_in_hand_and_leaves_no_process(tmp_path, worke
     assert "Traceback" not in server.log
 
 
+@pytest.mark.slow
 def test_model_processes_are_replaced_when_killed_and_die_with_the_server(tmp_path):
     server = Server(tmp_path).start()
     session = Api(server.url).create(algorithm="auto")
@@ -137,9 +82,17 @@ def living(processes):
     return processes
 
 
-def test_a_port_in_use_is_named(server, tmp_path):
-    result = run_command("serve", "--port", server.port, "--database", tmp_path / "other.db")
+def test_a_port_in_use_is_named(server, tmp_path, askwell_server):
+    result = askwell_server("serve", "--port", server.port, "--database", tmp_path / "other.db")
     assert (result.returncode, f"port {server.port}" in result.stderr) == (1, True)
+
+
+def test_the_health_check_answers_head(sqlite_api):
+    assert sqlite_api.http.head("/healthz").status_code == 200
+
+
+def test_without_a_token_the_start_warns_of_proxies(server):
+    assert re.search(r"(?s)through a proxy.*is an admin.*token create", server.log)
 
 
 def test_metrics_count_trials_and_requests(api):
@@ -159,7 +112,7 @@ def test_the_docs_page_needs_no_internet(sqlite_api):
     addresses = re.findall(r'(?:src|href)="([^"]+)"', sqlite_api.http.get("/docs").text)
     assert len(addresses) >= 2
     for address in addresses:
-        assert address.startswith("/")
+        assert not re.match(r"/|\w+:", address)
         assert sqlite_api.http.get(address).status_code == 200
 
 

@@ -99,3 +99,12 @@ def test_an_unusable_database_is_named(location, named):
     with pytest.raises(StorageError, match=named) as refusal:
         open_database(location)
     assert "secret" not in str(refusal.value)
+
+
+def test_an_sql_error_is_not_an_outage(database):
+    with closing(open_database(database)) as opened:
+        since = opened.available_since
+        for statement in ("SELEKT 1", "SELECT * FROM nowhere"):
+            with pytest.raises(sa.exc.DBAPIError), opened.write() as connection:
+                connection.exec_driver_sql(statement)
+        assert opened.available_since == since

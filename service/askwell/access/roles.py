@@ -1,5 +1,6 @@
 """Who may do what."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -24,7 +25,7 @@ class Caller:
     """None for all."""
 
     def sees(self, session: str) -> bool:
-        return self.sessions is None or session in self.sessions
+        return self.sessions is None or _composed(session) in map(_composed, self.sessions)
 
     def may(self, role: Role) -> bool:
         return list(Role).index(self.role) >= list(Role).index(role)
@@ -38,6 +39,11 @@ class Caller:
             raise ForbiddenError(
                 f"the token {self.name!r} does not cover the session {shown(session)}; use another"
             )
+
+
+def _composed(name: str) -> str:
+    """macOS types an accent apart from its letter."""
+    return unicodedata.normalize("NFC", name)
 
 
 LOCAL = Caller("local", Role.ADMIN)

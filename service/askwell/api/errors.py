@@ -6,14 +6,14 @@ from typing import Any
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
+from fastapi.responses import JSONResponse, RedirectResponse, Response
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from askwell import errors
 from askwell.problem.fields import shown
-from askwell.storage.database import StorageUnavailableError
+from askwell.storage.database import LockTimeoutError, StorageUnavailableError
 
 MEDIA_TYPE = "application/problem+json"
 STATUSES: dict[type[Exception], int] = {
@@ -41,7 +41,7 @@ class Problem(BaseModel):
 DOCUMENTED: dict[int | str, dict[str, Any]] = {
     statuses: {
         "description": text,
-        "content": {MEDIA_TYPE: {"schema": Problem.model_json_schema()}},
+        "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}},
     }
     for statuses, text in (("4XX", "Refused: `detail` says why"), ("503", "Send it again later"))
 }
@@ -50,10 +50,15 @@ DOCUMENTED: dict[int | str, dict[str, Any]] = {
 def explain(error: Exception, request: Request) -> tuple[int, str]:
     """The status, and what to tell the caller."""
     if isinstance(error, errors.RefusalError):
-        return STATUSES[type(error)], str(error)
+        return next(s for kind, s in STATUSES.items() if isinstance(error, kind)), str(error)
     if isinstance(error, RequestValidationError):
         return 422, errors.describe(
             [{**fault, "loc": fault["loc"][1:]} for fault in error.errors()]
+        )
+    if isinstance(error, LockTimeoutError):
+        return (
+            503,
+            "other work in the database has locked the session; send this again later",
         )
     if isinstance(error, StorageUnavailableError):
         logger.warning("The database is unavailable: %s", error)
@@ -66,8 +71,19 @@ def explain(error: Exception, request: Request) -> tuple[int, str]:
     return 500, "the server failed unexpectedly; its log has the details"
 
 
-def _respond(request: Request, error: Exception) -> JSONResponse:
+def _without_final_slash(request: Request) -> str | None:
+    """Relative, since an absolute address would lose a proxy's prefix and its TLS."""
+    path = request.scope["raw_path"].decode("latin-1")
+    if not path.endswith("/") or not (bare := path.rstrip("/")):
+        return None
+    query = request.scope["query_string"].decode("latin-1")
+    return "../" * (len(path) - len(bare)) + bare.rpartition("/")[2] + (query and f"?{query}")
+
+
+def _respond(request: Request, error: Exception) -> Response:
     status, detail = explain(error, request)
+    if status == HTTPStatus.NOT_FOUND and (address := _without_final_slash(request)):
+        return RedirectResponse(address)
     problem = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail)
     extra = error.extra if isinstance(error, errors.RefusalError) else {}
     headers = error.headers if isinstance(error, HTTPException) else HEADERS.get(status)
@@ -78,3 +94,11 @@ def install(app: FastAPI) -> None:
     expected = errors.RefusalError, RequestValidationError, StorageUnavailableError, HTTPException
     for kind in (*expected, ClientDisconnect, Exception):
         app.add_exception_handler(kind, _respond)
+    describe = app.openapi
+
+    def describe_with_problem() -> dict[str, Any]:
+        document = describe()
+        document["components"]["schemas"].setdefault("Problem", Problem.model_json_schema())
+        return document
+
+    app.openapi = describe_with_problem  # type: ignore[method-assign]

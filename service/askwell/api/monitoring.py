@@ -1,5 +1,6 @@
 """The health check, Prometheus metrics and the request log."""
 
+import asyncio
 import logging
 import os
 import time
@@ -15,7 +16,6 @@ from askwell.api.access import Viewer
 from askwell.api.context import Run
 from askwell.api.errors import DOCUMENTED
 from askwell.sessions import lifecycle
-from askwell.sessions.service import Service
 from askwell.sessions.views import SessionView
 
 router = APIRouter(tags=["operations"], responses=DOCUMENTED)
@@ -31,10 +31,12 @@ _durations = Histogram(
 )
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def health(run: Run) -> dict[str, str]:
     """200 while the database answers. It needs no token."""
-    await run.quick(Service.check_health)
+    # On a thread of its own: a busy server is not a sick one.
+    await asyncio.to_thread(run.service.check_health)
     return {"status": "ok"}
 
 
@@ -96,6 +98,6 @@ class RequestLog:
             seconds = time.perf_counter() - start
             route = getattr(scope.get("route"), "name", "other")
             _durations.labels(os.getpid(), route, status).observe(seconds)
-            if status >= 400 or (scope["method"] != "GET" and route != "heartbeat"):
+            if status >= 400 or (scope["method"] not in ("GET", "HEAD") and route != "heartbeat"):
                 path = scope["raw_path"].decode("ascii", "replace")[:200]
                 logger.info("%s %s %d %.0f ms", scope["method"], path, status, 1000 * seconds)

@@ -8,6 +8,7 @@ from pydantic import AfterValidator
 from askwell import limits
 from askwell.api.bodies import JsonRoute
 from askwell.api.errors import DOCUMENTED
+from askwell.api.queues import QUEUED
 
 SessionName = Annotated[str, Path(examples=["fillet-weld"])]
 TrialId = Annotated[int, Path(alias="id", examples=[1])]
@@ -20,4 +21,6 @@ Limit = Annotated[
 
 
 def router_for(tag: str) -> APIRouter:
-    return APIRouter(prefix="/v1", tags=[tag], route_class=JsonRoute, responses=DOCUMENTED)
+    return APIRouter(
+        prefix="/v1", tags=[tag], route_class=JsonRoute, responses=DOCUMENTED, dependencies=[QUEUED]
+    )

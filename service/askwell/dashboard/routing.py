@@ -10,6 +10,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.routing import APIRoute
 
 from askwell.api.errors import explain
+from askwell.api.queues import QUEUED
 from askwell.dashboard.rendering import redirect, render
 from askwell.errors import ForbiddenError
 
@@ -46,7 +47,7 @@ class PageRoute(APIRoute):
 
 
 def page_router() -> APIRouter:
-    return APIRouter(route_class=PageRoute)
+    return APIRouter(route_class=PageRoute, dependencies=[QUEUED])
 
 
 def _check_same_origin(request: Request) -> None:

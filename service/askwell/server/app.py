@@ -9,7 +9,7 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from askwell import dashboard
-from askwell.api import errors, insight, monitoring, sessions, transfer, trials
+from askwell.api import documentation, errors, insight, monitoring, sessions, transfer, trials
 from askwell.api.context import Runner
 from askwell.engine.pool import WorkerPool
 from askwell.server import process
@@ -27,12 +27,14 @@ def create_app(service: Service) -> FastAPI:
         title="askwell",
         version=version("askwell"),
         summary="Ask for the next point, evaluate it, and tell the result.",
+        docs_url=None,
         redoc_url=None,
+        static_url=f"/{documentation.STATIC}",
+        redirect_slashes=False,  # `errors` does it, with a relative address
         lifespan=lifespan,
-        swagger_ui_parameters={"validatorUrl": None},  # it would call a public site
         generate_unique_id_function=lambda route: route.name,
     )
-    for routes in (sessions, trials, insight, transfer, monitoring):
+    for routes in (sessions, trials, insight, transfer, monitoring, documentation):
         app.include_router(routes.router)
     dashboard.install(app)
     errors.install(app)
@@ -43,5 +45,5 @@ def create_app(service: Service) -> FastAPI:
 def from_environment() -> FastAPI:
     """Uvicorn calls this in each server process, after `serve` has upgraded the database."""
     process.prepare()
-    database = open_database(os.environ["ASKWELL_DATABASE"])
+    database = open_database(os.environ["ASKWELL_DATABASE"], int(os.environ[process.CONNECTIONS]))
     return create_app(Service(database, WorkerPool(process.prepare)))

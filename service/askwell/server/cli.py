@@ -9,14 +9,23 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 
 from askwell.server import process
+
+FILES_REMOVED = (
+    "part of askwell is missing, as happens when askwell-client is removed from beside it. "
+    "Install askwell again, with pip's --force-reinstall"
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(_parser().parse_args(arguments))
     process.prepare()
+    if find_spec("askwell_common") is None:
+        print(f"askwell-server: {FILES_REMOVED}", file=sys.stderr)
+        return 1
     from askwell.errors import RefusalError
     from askwell.server import commands
     from askwell.storage.database import StorageError, StorageUnavailableError
@@ -43,6 +52,9 @@ def _parser() -> argparse.ArgumentParser:
     _setting(serve, "host", "127.0.0.1", "address to listen on; a public one needs a token")
     _setting(serve, "port", "8000", "port to listen on", _between(0, 65535))
     _setting(serve, "workers", "1", "server processes", _between(1, 64))
+    _setting(
+        serve, "connections", "80", "to Postgres, of all processes together", _between(4, 9999)
+    )
 
     token = commands.add_parser("token", help="create, list and revoke access tokens")
     actions = token.add_subparsers(required=True, metavar="ACTION")
@@ -63,9 +75,14 @@ def _parser() -> argparse.ArgumentParser:
     _command(actions, "revoke", "revoke_token", "end a token at once").add_argument("name")
 
     backup = _command(commands, "backup", "back_up", "copy the database, even while it is in use")
-    backup.add_argument("file", type=Path, nargs="?", help="default: askwell-DATE-TIME.db")
+    backup.add_argument(
+        "file",
+        type=Path,
+        nargs="?",
+        help="replaces an earlier backup; default: askwell-DATE-TIME.db",
+    )
     restore = _command(commands, "restore", "restore", "load a backup into an empty database")
-    restore.add_argument("file", type=Path)
+    restore.add_argument("file", type=Path, help="a backup, or - for standard input")
     _command(commands, "migrate", "migrate", "upgrade the schema now; serve does so too")
     return parser
 

@@ -6,6 +6,8 @@ import os
 import threading
 from multiprocessing.process import BaseProcess
 
+CONNECTIONS = "ASKWELL_CONNECTIONS_OF_A_PROCESS"
+"""The variable in which `serve` gives each server process its share."""
 BLAS_SETTINGS = (
     "OPENBLAS_NUM_THREADS",
     "OMP_NUM_THREADS",

@@ -7,10 +7,10 @@ from pathlib import Path
 import sqlalchemy as sa
 
 import askwell_migrations
+from askwell.storage.backup import VERSION_TABLE as VERSION_TABLE
 from askwell.storage.backup import copy_sqlite
 from askwell.storage.database import Database, Sqlite, StorageError
 
-VERSION_TABLE = "askwell_schema_version"
 MIGRATIONS = Path(askwell_migrations.__file__).parent
 UPGRADE_LOCK = 0  # sessions lock their own ids, which start at 1
 
@@ -26,8 +26,13 @@ def stored_revision(database: Database) -> str | None:
         return revision
 
 
-def upgrade(database: Database, migrations: Path = MIGRATIONS) -> str:
-    """Returns the revision reached. An existing SQLite file is copied before it is changed."""
+def upgrade(
+    database: Database, migrations: Path = MIGRATIONS, to: str | None = None, keep_copy: bool = True
+) -> str:
+    """Returns the revision reached, by default the newest.
+
+    An existing SQLite file is copied before it is changed.
+    """
     from alembic import command
     from alembic.config import Config
     from alembic.script import ScriptDirectory
@@ -35,9 +40,12 @@ def upgrade(database: Database, migrations: Path = MIGRATIONS) -> str:
     config = Config()
     config.set_main_option("script_location", str(migrations).replace("%", "%%"))
     known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
-    head = known[0]
+    head = to or known[0]
+    if head not in known:
+        raise StorageError(f"schema {head} is newer than this askwell's {known[0]}; upgrade it")
 
-    with database.exclusive(UPGRADE_LOCK):
+    database.check_setup()
+    with database.exclusive(UPGRADE_LOCK, patient=True):
         stored = stored_revision(database)
         if stored is not None and stored not in known:
             raise StorageError(
@@ -48,7 +56,7 @@ def upgrade(database: Database, migrations: Path = MIGRATIONS) -> str:
             database.use_write_ahead_log()
         if stored == head:
             return head
-        if isinstance(database, Sqlite) and stored is not None:
+        if isinstance(database, Sqlite) and stored is not None and keep_copy:
             stamp = time.strftime("%Y%m%d-%H%M%S")
             copy = database.path.with_name(f"{database.path.name}.schema-{stored}-{stamp}.bak")
             copy_sqlite(database.path, copy)
