@@ -67,6 +67,7 @@ um        | micron                     | 1e-6 m              |
 Å         | angstrom                   | 1e-10 m             |
 in        | inch inches                | 0.0254 m            |
 ft        | foot feet                  | 12 in               |
+thou      |                            | 0.001 in            |
 ipm       |                            | 1 in min:-1         |
 mph       |                            | 5280 ft h:-1        |
 l L       | litre liter                | 1 dm:3              | numcd

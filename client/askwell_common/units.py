@@ -86,6 +86,15 @@ def conversion(written: str | None, wanted: str | None, case_is_lost: bool = Fal
         raise UnitError(f"{written!r} cannot be converted to {wanted!r}: {why}") from None
 
 
+def converts(written: str, wanted: str | None) -> bool:
+    """Whether both are stated, and are units of one kind."""
+    try:
+        conversion(written, wanted)
+    except UnitError:
+        return False
+    return bool(wanted) and written not in UNSTATED
+
+
 def same(written: str, wanted: str) -> bool:
     try:
         return not conversion(written, wanted).changes
@@ -97,6 +106,8 @@ def same(written: str, wanted: str) -> bool:
 def is_unit(text: str) -> bool:
     """Whether text is recognisably a unit, where it might also be a word or a number."""
     _, factors = _parse(text)
+    if re.fullmatch(r"[A-Za-z]+([015-9]|\d\d+)|[A-Z]\d", text.strip()):
+        return False  # T1 and V2 are names
     return bool(factors) and all(
         name in SYMBOLS
         or name.lower() in WORDS
@@ -113,6 +124,7 @@ def _factor(written: str, wanted: str) -> Fraction:
         return Fraction(1)
     ours, theirs = _readings(written), _readings(wanted)
     pairs = [(one, other) for one in ours for other in theirs if one.powers == other.powers]
+    pairs = [pair for pair in pairs if pair[1] == theirs[0] and _is_exact(wanted)] or pairs
     factors = [one.size / other.size for one, other in pairs]
     if not pairs:
         alike = _folded(_usual(written)) == _folded(_usual(wanted))

@@ -16,7 +16,7 @@ SPELLINGS = [
     ["rpm", "1/min", "min^-1", "rev/min", "U/min"],
     ["A", "amps", "a"],
     ["HV10", "hv10"],
-    ["MPa√m", "mpa √m"],
+    ["MPa√m", "MPa √m"],
 ]
 
 
