@@ -25,7 +25,9 @@ def audit(client: Client, folder: Path, flushed: FlushReport, server_logs: Seque
     found.faults += [f"{trial} was handed out {n} times" for trial, n in got.items() if n > 1]
     found.faults += flushed.waiting + flushed.refused
     found.faults += [f"{path.name} was refused" for path in folder.glob("outbox/refused/*")]
-    found.faults += ["a server logged a traceback" for log in server_logs if "Traceback" in log]
+    found.faults += [
+        log[log.index("Traceback") :][:9000] for log in server_logs if "Traceback" in log
+    ]
 
     stored: dict[tuple[str, int], float] = {}
     for info in client.sessions():

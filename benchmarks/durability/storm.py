@@ -1,21 +1,21 @@
 """Run the workers through the kills."""
 
 import random
-import subprocess
-import sys
 import time
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from askwell_client import Client, Float
+from askwell_client import Client
 from benchmarks.durability.audit import Audit, audit
 from benchmarks.durability.proxy import LossyProxy
+from benchmarks.durability.victims import ServerVictim, Victim
+from benchmarks.durability.worker import work
 from tests.support.postgres import Postgres
-from tests.support.server import Server, clean_environment
 
-ALGORITHMS = ("jade-sigmoid", "auto", "multide", "lshade")
+KINDS = "worker kills", "server kills", "Postgres crashes", "dropped answers"
 LOSS = 0.05
 
 
@@ -23,79 +23,44 @@ LOSS = 0.05
 class Size:
     workers: int = 16
     kills: int = 100
-    sessions: int = 60
     budget: int = 40
-    pace: float = 1.5
-    """Mean seconds that an evaluation takes, and between two kills."""
+    pace: float = 0.5
+    """Mean seconds that an evaluation takes."""
+    gap: float = 0.15
+    """Mean seconds from a sign of progress to the next kill."""
     lease: float = 4.0
 
 
-class Worker:
-    def __init__(self, url: str, folder: Path, number: int, pace: float) -> None:
-        files = [str(folder / "outbox"), str(folder / f"journal-{number}")]
-        self._command = [
-            sys.executable,
-            "-m",
-            "benchmarks.durability.worker",
-            url,
-            *files,
-            str(pace),
-        ]
-        self._log = folder / f"worker-{number}.log"
-        self._start()
-
-    def _start(self) -> None:
-        with self._log.open("a") as log:
-            self._process = subprocess.Popen(
-                self._command, stderr=log, cwd=Path(__file__).parents[2], env=clean_environment()
-            )
-
-    def kill(self) -> None:
-        if self._process.poll() is not None:
-            raise RuntimeError(f"a worker died by itself:\n{self._log.read_text()}")
-        self._process.kill()
-        self._process.wait()
-
-    def restart(self) -> None:
-        self.kill()
-        self._start()
-
-
-def weather(
+def run_storm(
     folder: Path, postgres: Postgres | None, size: Size, seed: int = 1
 ) -> tuple[Audit, Counter[str]]:
     """Two servers on Postgres, or one on SQLite. Returns the audit, and what was inflicted."""
-    location = postgres.new_database() if postgres else None
+    database = postgres.new_database() if postgres else str(folder / "askwell.db")
     with ExitStack() as stack:
-        servers = [
-            stack.enter_context(Server(folder, location)) for _ in range(2 if postgres else 1)
-        ]
-        client = stack.enter_context(Client(servers[0].url, outbox=folder / "outbox"))
-        for number in range(size.sessions):
-            client.create_session(
-                f"s{number}",
-                [Float(name, -5, 5) for name in "xyz"],
-                size.budget,
-                algorithm=ALGORITHMS[number % len(ALGORITHMS)],
-                lease_seconds=size.lease,
-                max_failures=0,
-            )
+        servers = []
+        for _ in range(2 if postgres else 1):
+            servers.append(ServerVictim(folder, database))
+            stack.callback(servers[-1].kill)
         proxy = stack.enter_context(LossyProxy([server.port for server in servers], LOSS, seed))
         stack.callback(proxy.shutdown)
-        with ExitStack() as crew:
-            workers = [Worker(proxy.url, folder, n, size.pace) for n in range(size.workers)]
-            for worker in workers:
-                crew.callback(worker.kill)
+        with ExitStack() as working:
+            workers = []
+            for number in range(size.workers):
+                job = proxy.url, folder, number, size.budget, size.pace, size.lease
+                workers.append(Victim(folder / f"worker-{number}.log", work, *job))
+                working.callback(workers[-1].kill)
             inflicted = _inflict(size, workers, servers, postgres, folder, random.Random(seed))
         inflicted["dropped answers"] = proxy.dropped
+        client = stack.enter_context(Client(servers[0].url, outbox=folder / "outbox"))
         flushed = client.flush(moved_from=proxy.url)
-        return audit(client, folder, flushed, [server.log for server in servers]), inflicted
+        logs = [server.log_path.read_text() for server in servers]
+        return audit(client, folder, flushed, logs), inflicted
 
 
 def _inflict(
     size: Size,
-    workers: list[Worker],
-    servers: list[Server],
+    workers: Sequence[Victim],
+    servers: Sequence[Victim],
     postgres: Postgres | None,
     folder: Path,
     rng: random.Random,
@@ -103,8 +68,8 @@ def _inflict(
     kinds = ["worker kills", "server kills", "worker kills", "server kills", "worker kills"]
     inflicted: Counter[str] = Counter()
     for number in range(size.kills):
-        _await_progress(folder)
-        time.sleep(rng.uniform(0, 2 * size.pace))
+        _await_progress(folder, size.workers)
+        time.sleep(rng.uniform(0, 2 * size.gap))
         kind = kinds[number % len(kinds)]
         (rng.choice(workers) if kind == "worker kills" else rng.choice(servers)).restart()
         inflicted[kind] += 1
@@ -112,18 +77,18 @@ def _inflict(
             postgres.crash()
             postgres.start()
             inflicted["Postgres crashes"] += 1
-    _await_progress(folder)
+    _await_progress(folder, size.workers)
     return inflicted
 
 
-def _await_progress(folder: Path) -> None:
+def _await_progress(folder: Path, lines: int) -> None:
     """A kill proves something only while work is going on."""
 
     def written() -> int:
-        return sum(path.stat().st_size for path in folder.glob("journal-*"))
+        return sum(path.read_bytes().count(b"\n") for path in folder.glob("journal-*"))
 
     before, deadline = written(), time.monotonic() + 120
-    while written() == before:
+    while written() < before + lines:
         if time.monotonic() > deadline:
-            raise TimeoutError("the workers made no progress: are all sessions done?")
+            raise TimeoutError("the workers made no progress")
         time.sleep(0.05)

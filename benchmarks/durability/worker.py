@@ -1,38 +1,51 @@
 """One worker on the SDK. It notes in its journal each trial that it got and each that it told."""
 
 import random
-import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
-from askwell_client import Client, Session, Unavailable
+from askwell_client import Client, Float, Session, Unavailable
 
+ALGORITHMS = ("jade-sigmoid", "auto", "multide", "lshade")
 LONGEST_LIFE = 3600
 
 
-def work(client: Client, journal: TextIO, pace: float) -> None:
+def work(url: str, folder: Path, number: int, budget: int, pace: float, lease: float) -> None:
+    """Works on the open sessions, and begins another when they have nothing to hand out."""
     deadline = time.monotonic() + LONGEST_LIFE
-    while time.monotonic() < deadline:
-        try:
-            for info in client.sessions():
-                if info.status == "active":
-                    _drain(client.session(info.name), journal, pace)
-        except Unavailable:
-            continue
-        time.sleep(pace)
+    with (
+        Client(url, outbox=folder / "outbox") as client,
+        (folder / f"journal-{number}").open("a") as journal,
+    ):
+        while time.monotonic() < deadline:
+            with suppress(Unavailable):
+                known = client.sessions()
+                active = [client.session(info.name) for info in known if info.status == "active"]
+                if not sum(_drain(session, journal, pace) for session in active):
+                    _begin_session(client, len(known), budget, lease)
 
 
-def _drain(session: Session, journal: TextIO, pace: float) -> None:
+def _begin_session(client: Client, number: int, budget: int, lease: float) -> None:
+    client.create_session(
+        f"s{number}",
+        [Float(name, -5, 5) for name in "xyz"],
+        budget,
+        algorithm=ALGORITHMS[number % len(ALGORITHMS)],
+        seed=number,
+        lease_seconds=lease,
+        max_failures=0,
+    )
+
+
+def _drain(session: Session, journal: TextIO, pace: float) -> int:
+    told = 0
     while trial := session.ask():
         print("got", session.name, trial.id, file=journal, flush=True)
         time.sleep(random.uniform(0, 2 * pace))
         value = sum(x * x for x in trial.parameters.values())
         trial.tell(value)  # returns once the server or the outbox has it
         print("told", session.name, trial.id, repr(value), file=journal, flush=True)
-
-
-if __name__ == "__main__":
-    url, outbox, journal_path, pace = sys.argv[1:]
-    with Client(url, outbox=outbox) as client, Path(journal_path).open("a") as journal:
-        work(client, journal, float(pace))
+        told += 1
+    return told
