@@ -90,6 +90,9 @@ class Client:
         seed: int | None = None,
         noisy: bool | None = None,
         lease_seconds: float | None = None,
+        quantities: Iterable[Mapping[str, Any]] | None = None,
+        measured: Iterable[Mapping[str, Any]] | None = None,
+        stop: Mapping[str, float] | None = None,
         **other_fields: Any,
     ) -> Session:
         """Create a session, or open it if it was created with the same definition before."""
@@ -105,6 +108,9 @@ class Client:
             "seed": seed,
             "noisy": noisy,
             "lease_seconds": lease_seconds,
+            "quantities": quantities,
+            "measured": measured,
+            "stop": stop,
         }
         answer = self._connection.call("POST", "/sessions", without_none(definition) | other_fields)
         session = self._unopened(answer["name"])

@@ -18,6 +18,7 @@ class Float:
     log: bool = False
     unit: str | None = None
     default: float | None = None
+    start: float | None = None
     type: str = field(default="float", init=False, repr=False)
 
 
@@ -33,6 +34,7 @@ class Int:
     log: bool = False
     unit: str | None = None
     default: int | None = None
+    start: int | None = None
     type: str = field(default="int", init=False, repr=False)
 
 
@@ -46,6 +48,7 @@ class Choice:
     ordered: bool = False
     unit: str | None = None
     default: Value | None = None
+    start: Value | None = None
     type: str = field(default="choice", init=False, repr=False)
 
 

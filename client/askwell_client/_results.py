@@ -6,13 +6,20 @@ from typing import Any, SupportsFloat
 from ._errors import InvalidInput
 from ._json import Json, plain, without_none
 
-Result = SupportsFloat | Mapping[str, SupportsFloat]
+Result = SupportsFloat | Mapping[str, Any]
+"""The objective's value, or metrics and curves by name."""
+Curves = Mapping[str, Any]
+"""By name: `{"x": xs, "y": ys}`, the pair `(xs, ys)`, or `ys` alone at the measured abscissae."""
 
 
 def result_body(value: Any = None, **fields: Any) -> Json:
-    """The body of a tell. `value` is the objective's value, or a mapping of metrics."""
+    """The body of a tell. `value` is the objective's value, or a mapping of results."""
     if isinstance(value, Mapping):
-        value, fields["metrics"] = None, {**value, **(fields.get("metrics") or {})}
+        metrics, curves = _metrics_and_curves(value)
+        value, fields["metrics"] = None, {**metrics, **(fields.get("metrics") or {})}
+        fields["curves"] = {**curves, **(fields.get("curves") or {})} or None
+    if isinstance(fields.get("curves"), Mapping):
+        fields["curves"] = {name: _curve(one) for name, one in _lenient(fields["curves"]).items()}
     if isinstance(fields.get("failed"), BaseException):
         fields["failed"] = describe_exception(fields["failed"])
     for name in ("metrics", "metadata"):
@@ -27,6 +34,29 @@ def result_body(value: Any = None, **fields: Any) -> Json:
 
 def describe_exception(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}".removesuffix(": ")[:1000]
+
+
+def _metrics_and_curves(results: Mapping[str, Any]) -> tuple[Json, Json]:
+    metrics: Json = {}
+    curves: Json = {}
+    for name, result in _lenient(results).items():
+        if name == "curves" and isinstance(result, dict) and "y" not in result:
+            curves |= result
+        elif (isinstance(result, dict) and "y" in result) or (
+            isinstance(result, list) and result[1:]
+        ):
+            curves[name] = result
+        else:
+            metrics[name] = result
+    return metrics, curves
+
+
+def _curve(curve: Any) -> Any:
+    """What fits no form is left for the server to refuse, once it is on disk."""
+    if not isinstance(curve, list):
+        return curve
+    is_pair = len(curve) == 2 and all(isinstance(part, list) for part in curve)
+    return {"x": curve[0], "y": curve[1]} if is_pair else {"y": curve}
 
 
 def _lenient(entries: Mapping[str, Any]) -> Json:

@@ -14,7 +14,7 @@ from ._http.routes import trial_number
 from ._http.session_api import SessionApi
 from ._import_report import ImportReport
 from ._json import Json, known_fields, without_none
-from ._results import Result, result_body
+from ._results import Curves, Result, result_body
 from ._running.asking import Asker, new_key
 from ._running.polling import Poller
 from ._session_info import SessionInfo, TrialState
@@ -100,13 +100,14 @@ class Session:
         value: Result | None = None,
         *,
         metrics: Mapping[str, SupportsFloat] | None = None,
+        curves: Curves | None = None,
         failed: str | BaseException | None = None,
         retry: bool = False,
         parameters: Mapping[str, Any] | None = None,
         std_errors: Mapping[str, SupportsFloat] | None = None,
         metadata: Mapping[str, Any] | None = None,
     ) -> TrialRecord | None:
-        """Report a value, a dict of metrics, or why the trial `failed`.
+        """Report a value, a dict of metrics and curves, or why the trial `failed`.
 
         `retry` says that a failure was not the point's fault; `parameters` are those really run.
         Returns None if the server is away: the result is then on disk and is delivered later.
@@ -114,6 +115,7 @@ class Session:
         body = result_body(
             value,
             metrics=metrics,
+            curves=curves,
             failed=failed,
             retry=retry,
             parameters=parameters,
@@ -128,13 +130,19 @@ class Session:
         value: Result | None = None,
         *,
         metrics: Mapping[str, SupportsFloat] | None = None,
+        curves: Curves | None = None,
         failed: str | None = None,
         std_errors: Mapping[str, SupportsFloat] | None = None,
         metadata: Mapping[str, Any] | None = None,
     ) -> TrialRecord:
         """Record a run of your own. Without a result, queue the point for the next ask."""
         body = result_body(
-            value, metrics=metrics, failed=failed, std_errors=std_errors, metadata=metadata
+            value,
+            metrics=metrics,
+            curves=curves,
+            failed=failed,
+            std_errors=std_errors,
+            metadata=metadata,
         )
         body |= {"parameters": parameters, "key": new_key()}
         return self._api.record(self._api.post("/trials", body))
@@ -183,6 +191,18 @@ class Session:
         """Each parameter's share in the variation of a metric."""
         return dict(self._api.get("/importance", query={"metric": metric})["importance"])
 
+    def curves(self, trial_id: int) -> dict[str, Json]:
+        """A trial's curves as they were told."""
+        return dict(self._api.get(f"/trials/{trial_number(trial_id)}/curves")["curves"])
+
+    def fit(self) -> Json:
+        """In a session with `measured` data: the best parameters, and how well each is known."""
+        return self._api.get("/fit")
+
+    def outlook(self) -> Json:
+        """Whether more runs are likely to pay, and what deserves a look."""
+        return self._api.get("/outlook")
+
     def edit(self, /, **changes: Any) -> SessionInfo:
         """Change any part of the definition, as in `edit(budget=80, reason="more time")`."""
         return self._api.remember(self._api.connection.call("PATCH", self._api.path, changes))
@@ -190,8 +210,9 @@ class Session:
     def pause(self, reason: str | None = None) -> SessionInfo:
         return self.edit(**without_none({"paused": True, "reason": reason}))
 
-    def resume(self) -> SessionInfo:
-        return self.edit(paused=False)
+    def resume(self, *, rerun: bool = False) -> SessionInfo:
+        """`rerun` runs the points that failed before any success again, at no cost in budget."""
+        return self.edit(paused=False, **({"rerun": True} if rerun else {}))
 
     def import_file(
         self,
@@ -201,9 +222,15 @@ class Session:
         encoding: str | None = None,
         decimal: DecimalMark | None = None,
         sheet: str | None = None,
+        map: Mapping[str, str] | None = None,
     ) -> ImportReport:
-        """Take in earlier runs from CSV or xlsx. The last three settle what a file leaves open."""
-        query = {"dry_run": dry_run, "encoding": encoding, "decimal": decimal, "sheet": sheet}
+        """Take in earlier runs from CSV or xlsx.
+
+        `encoding`, `decimal` and `sheet` settle what a file leaves open. `map` gives the session's
+        name for each heading that differs from it.
+        """
+        query: Json = {"dry_run": dry_run, "encoding": encoding, "decimal": decimal, "sheet": sheet}
+        query["map"] = [f"{heading}={name}" for heading, name in (map or {}).items()] or None
         answer = self._api.post("/import", Path(path).read_bytes(), query=query)
         return ImportReport(**known_fields(ImportReport, answer))
 

@@ -31,15 +31,34 @@ class SessionInfo:
 
     @property
     def units(self) -> dict[str, str]:
-        """By the name of each parameter and objective that has one."""
+        """By the name of each parameter, objective and quantity that has one."""
         parts = self.parameters + self.objectives
-        return {part["name"]: part["unit"] for part in parts if part.get("unit")}
+        own = {part["name"]: part["unit"] for part in parts if part.get("unit")}
+        return dict(self.raw.get("units") or {}) | own
 
     @property
     def metric_names(self) -> list[str]:
-        """What a result should hold: the objectives, then the metrics that constraints limit."""
+        """What a result should hold: the metrics that objectives and constraints depend on."""
+        served = self.raw.get("required_metrics")
+        return self._judged_names if served is None else list(served)
+
+    @property
+    def curve_names(self) -> list[str]:
+        """The curves that a result should hold: those that were measured."""
+        return list(self.raw.get("required_curves") or [])
+
+    @property
+    def _judged_names(self) -> list[str]:
+        """The objectives, then the metrics and quantities that constraints limit."""
         names = [objective["name"] for objective in self.objectives]
         for constraint in self.raw.get("outcome_constraints") or []:
-            names += [quoted or bare for quoted, bare in _NAMES_IN_CONSTRAINT.findall(constraint)]
+            names += [ticked or bare for ticked, bare in _NAMES_IN_CONSTRAINT.findall(constraint)]
         parameters = {parameter["name"] for parameter in self.parameters}
-        return [name for name in dict.fromkeys(names) if name not in parameters]
+        names = [name for name in dict.fromkeys(names) if name not in parameters]
+        if (served := self.raw.get("required_metrics")) is None:
+            return names  # a 1.0 server, whose constraints hold nothing but names and numbers
+        known = [
+            *served,
+            *(one["name"] for one in self.objectives + self.raw.get("quantities", [])),
+        ]
+        return [name for name in names if name in known or name == "misfit"]

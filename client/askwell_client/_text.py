@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 # Control characters, and the marks that reverse the direction of the text around them.
@@ -12,6 +13,25 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 def printable(text: str) -> str:
     """`text` on one line, with whatever would steer a terminal spelled out."""
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def composed(name: str) -> str:
+    """macOS types an accent apart from its letter."""
+    return unicodedata.normalize("NFC", name)
+
+
+def folded(name: str) -> str:
+    return composed(name).casefold()
+
+
+def closest(name: str, known: Iterable[str]) -> str | None:
+    """What a mistyped name was probably meant to be."""
+    import difflib
+
+    by_folded = {folded(one): one for one in known}
+    return next(
+        (by_folded[one] for one in difflib.get_close_matches(folded(name), by_folded)), None
+    )
 
 
 def exact(value: Any) -> str:

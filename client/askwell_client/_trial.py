@@ -7,7 +7,7 @@ from typing import Any, SupportsFloat
 from ._delivery.leases import Lease, find_lease
 from ._delivery.telling import Teller
 from ._json import Json
-from ._results import Result, result_body
+from ._results import Curves, Result, result_body
 from ._trial_record import TrialRecord
 
 
@@ -24,6 +24,7 @@ class Trial(TrialRecord):
         value: Result | None = None,
         *,
         metrics: Mapping[str, SupportsFloat] | None = None,
+        curves: Curves | None = None,
         failed: str | BaseException | None = None,
         retry: bool = False,
         parameters: Mapping[str, Any] | None = None,
@@ -34,6 +35,7 @@ class Trial(TrialRecord):
         body = result_body(
             value,
             metrics=metrics,
+            curves=curves,
             failed=failed,
             retry=retry,
             parameters=parameters,

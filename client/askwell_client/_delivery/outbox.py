@@ -9,7 +9,7 @@ import json
 import os
 import time
 import uuid
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from datetime import datetime, timezone
 from pathlib import Path
 
@@ -60,7 +60,7 @@ class Outbox:
         draft = path.with_suffix(".tmp")
         try:
             with draft.open("w", encoding="utf-8") as file:
-                file.write(json.dumps({"format": FORMAT, **asdict(entry)}, indent=2) + "\n")
+                file.write(json.dumps({"format": FORMAT, **vars(entry)}, indent=2) + "\n")
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(path)
@@ -76,6 +76,14 @@ class Outbox:
 
     def refused(self) -> list[Path]:
         return _entries_in(self.refused_folder)
+
+    def addresses(self) -> set[str]:
+        """Of the servers that results wait for."""
+        urls = set()
+        for path in self.waiting():
+            with contextlib.suppress(OSError, ValueError):
+                urls.add(read_entry(path).url)
+        return urls
 
     def remove(self, path: Path) -> None:
         # A file that stays behind is only delivered again.

@@ -29,9 +29,11 @@ class Sender:
         self._flushing = threading.Lock()
         self._has_postponed = False
 
-    def send(self, entry: Entry, *, patient: bool) -> Json | None:
+    def send(self, entry: Entry, *, patient: bool, draft: Path | None = None) -> Json | None:
         """The trial as the server recorded it, or None if the result has to wait."""
-        path = self._save(entry)
+        path = self._save(entry) or draft
+        if draft and draft != path:
+            self.outbox.remove(draft)
         try:
             return self._deliver(entry, path, patient=patient)
         except AccessDenied as error:

@@ -82,14 +82,16 @@ class Connection:
         query: Json | None = None,
         patient: bool = True,
         timeout: float | None = None,
+        api: bool = True,
     ) -> bytes:
         """Send a request, and if `patient` repeat it through a short outage.
 
-        Repeating is safe: asks and adds carry keys, and the rest is idempotent.
+        Repeating is safe: asks and adds carry keys, and the rest is idempotent. Unless `api`,
+        the path is the dashboard's.
         """
         if self.closed:
             raise ServerError("the client is closed: use it inside its `with` block")
-        request = self._build(method, path, body, query, timeout)
+        request = self._build(method, f"/v1{path}" if api else path, body, query, timeout)
         deadline = time.monotonic() + (self._retry_seconds if patient else 0)
         backoff = 0.1
         while True:
@@ -121,7 +123,7 @@ class Connection:
         try:
             return self._opened().build_request(
                 method,
-                f"{self._address.geturl()}/v1{path}",
+                f"{self._address.geturl()}{path}",
                 content=body,
                 params=without_none(query or {}),
                 headers=headers,

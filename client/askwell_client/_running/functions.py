@@ -2,10 +2,11 @@
 
 import contextlib
 import inspect
+import time
 import traceback
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .._errors import InvalidInput, RetryTrial
@@ -19,6 +20,7 @@ from .scheduling import Scheduler, check_unedited
 from .signals import cleaning_up_on_termination
 
 _TRACEBACK_CHARACTERS = 4000
+_WORKERLESS_SECONDS = 3.0
 
 
 def optimize(
@@ -68,11 +70,12 @@ class _Call:
         return result_body(result)
 
 
-@dataclass(frozen=True)
+@dataclass
 class _FunctionEvaluator:
     call: _Call
     names: list[str]
     executor: Executor | None
+    _workers_seen: float = field(default_factory=time.monotonic)
 
     def submit(self, trial: Trial) -> Future[Json]:
         check_unedited(trial, self.names)
@@ -84,6 +87,20 @@ class _FunctionEvaluator:
             future.set_result(self.call(*arguments))
             return future
         return self.executor.submit(self.call, *arguments)
+
+    def obstacle(self) -> str | None:
+        """Dask queues calls for ever when its jobs have all reached their time limit."""
+        threads_by_worker = getattr(getattr(self.executor, "_client", None), "nthreads", None)
+        if threads_by_worker is None or time.monotonic() - self._workers_seen < _WORKERLESS_SECONDS:
+            return None
+        with contextlib.suppress(Exception):  # a closed cluster fails its futures, and says why
+            if not threads_by_worker():
+                return (
+                    "Dask has no workers, so the trials wait. If none is on its way, start some "
+                    "(`cluster.adapt` replaces those that end), or press Ctrl-C to hand them back."
+                )
+        self._workers_seen = time.monotonic()
+        return None
 
     def stop(self) -> None:
         """Executors offer no way to end a call that has begun."""

@@ -27,6 +27,9 @@ class Evaluator(Protocol):
     def submit(self, trial: Trial) -> Future[Json]:
         """Start a trial. The future holds the body of its tell, or raises if the work was lost."""
 
+    def obstacle(self) -> str | None:
+        """What keeps the submitted trials from running, if anything does."""
+
     def stop(self) -> None:
         """Begin to end whatever still runs, without waiting for it."""
 
@@ -56,6 +59,7 @@ class Scheduler:
         self._running: dict[Future[Json], _Evaluation] = {}
         self._next_poll = 0.0
         self._losses_in_a_row = 0
+        self._obstacle: str | None = None
         # An error ends the asking, but is raised only once the running trials are in.
         self._error: Exception | None = None
 
@@ -94,6 +98,10 @@ class Scheduler:
             for future in wait(self._running, _TICK_SECONDS, FIRST_COMPLETED).done:
                 self._finish(future)
                 self._progress.refresh()
+            obstacle = self._evaluator.obstacle() if self._running else None
+            if obstacle and obstacle != self._obstacle:
+                log.warning("%s", obstacle)
+            self._obstacle = obstacle
         elif self._wants_trials():
             time.sleep(min(max(self._next_poll - time.monotonic(), 0), _TICK_SECONDS))
         self._progress.tick()

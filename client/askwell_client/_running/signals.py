@@ -3,13 +3,16 @@
 import contextlib
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 
-# SIGHUP is a closed terminal on POSIX, and SIGBREAK the same on Windows.
+# SIGHUP is a closed terminal on POSIX, and SIGBREAK is Ctrl-Break on Windows.
 _ENDING = [
     getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
 ]
+_CONSOLE_CLOSED = 2
+_CLOSING_SECONDS = 4.5  # Windows allows five
 
 
 @contextlib.contextmanager
@@ -34,9 +37,35 @@ def cleaning_up_on_termination() -> Iterator[None]:
     for number in taken:
         signal.signal(number, unwind)
     try:
-        yield
+        with _closed_console_as_break(bool(taken)):
+            yield
     finally:
         for number in taken:
             signal.signal(number, signal.SIG_DFL)
         if received:
             signal.raise_signal(received[0])
+
+
+@contextlib.contextmanager
+def _closed_console_as_break(wanted: bool) -> Iterator[None]:
+    """Windows ends the process as soon as its console handler returns, so this one waits."""
+    if sys.platform == "win32" and wanted:
+        import ctypes
+
+        cleaned_up = threading.Event()
+
+        def on_event(event: int) -> bool:
+            if event == _CONSOLE_CLOSED:
+                signal.raise_signal(signal.SIGBREAK)
+                cleaned_up.wait(_CLOSING_SECONDS)
+            return False
+
+        handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(on_event)
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
+        try:
+            yield
+        finally:
+            cleaned_up.set()
+            ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, False)
+    else:
+        yield

@@ -6,17 +6,16 @@ import os
 import re
 import shutil
 import stat
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any
 
 from .._errors import InvalidInput
+from .._json import Json
 from .processes import STDERR_LOG, STDOUT_LOG
+from .settings import LOCAL_DATABASE, TEMPLATE_SUFFIXES, SolverSettings
 from .templates import FileTemplate
 
 TRIAL_FILE = "askwell-trial.json"
-
-_TEMPLATE_SUFFIXES = (".template", ".tmpl", ".tpl")
 
 
 class Workspace:
@@ -24,33 +23,34 @@ class Workspace:
 
     def __init__(
         self,
-        root: Path,
+        settings: SolverSettings,
         session: str,
-        templates: Sequence[Path],
-        copies: Sequence[Path],
         names: Collection[str],
+        quantities: Collection[str],
     ) -> None:
-        self._root = _absolute(root)
+        self._root = _absolute(settings.base / settings.folder)
         self.folder = self._root / re.sub(r"[^\w+-]", "_", session)
         self._session = session
+        self._outputs = settings.outputs
         self._copies: dict[Path, Path] = {}  # by place in the trial's folder
         self.templates: dict[Path, FileTemplate] = {}
-        for source in copies:
+        for source in (settings.base / path for path in settings.copy):
             if not source.exists():
-                raise InvalidInput(f"--copy {source}: there is no such file or folder")
-            # The working directory itself is copied as its contents.
-            is_here = _absolute(source) == Path.cwd()
+                raise InvalidInput(
+                    f"{settings.label('copy')} {source}: there is no such file or folder"
+                )
+            # The folder that paths start from is copied as its contents.
+            is_here = _absolute(source) in (Path.cwd(), _absolute(settings.base))
             place = Path() if is_here else Path(_absolute(source).name)
             self._copies[self._vacant(place, source, self._copies)] = _absolute(source)
-        for source in templates:
+        for source in (settings.base / path for path in settings.templates):
             if not source.is_file():
-                raise InvalidInput(f"--template {source}: there is no such file")
+                raise InvalidInput(f"{settings.label('templates')} {source}: there is no such file")
             place = self.place_of(source) or Path(source.name)
-            if place.suffix in _TEMPLATE_SUFFIXES:
+            if place.suffix in TEMPLATE_SUFFIXES:
                 place = place.with_suffix("")
-            self.templates[self._vacant(place, source, self.templates)] = FileTemplate(
-                source, names
-            )
+            template = FileTemplate(source, names, quantities)
+            self.templates[self._vacant(place, source, self.templates)] = template
 
     def place_of(self, source: Path) -> Path | None:
         """Where a file of the user's ends up within a trial's folder, if it does."""
@@ -74,7 +74,7 @@ class Workspace:
         )
         return next((source for source in sources if source.exists()), None)
 
-    def lay_out(self, label: str, trial_id: int, values: Mapping[str, Any]) -> Path:
+    def lay_out(self, label: str, trial_id: int, point: Json, values: Json) -> Path:
         """Create and fill a folder that no earlier run has used."""
         folder = self._fresh_folder(label)
         for place, source in self._copies.items():
@@ -82,12 +82,14 @@ class Workspace:
                 shutil.copytree(source, folder / place, ignore=self._skip_runs, dirs_exist_ok=True)
             else:
                 shutil.copy2(source, folder / place)
+        for old in [*self._outputs, Path(STDOUT_LOG), Path(STDERR_LOG)]:
+            (folder / old).unlink(missing_ok=True)  # a copied one would pass for this trial's
         for place, template in self.templates.items():
             target = folder / place
             target.unlink(missing_ok=True)  # a copy of the template may be there, read-only
-            target.write_bytes(template.render_bytes({"trial_id": trial_id, **values}))
+            target.write_bytes(template.render_bytes(values))
             target.chmod(stat.S_IMODE(template.path.stat().st_mode) | stat.S_IWUSR)
-        trial = {"session": self._session, "id": trial_id, "parameters": values}
+        trial = {"session": self._session, "id": trial_id, "parameters": point}
         (folder / TRIAL_FILE).write_text(json.dumps(trial, indent=2) + "\n", encoding="utf-8")
         return folder
 
@@ -103,7 +105,11 @@ class Workspace:
         return folder
 
     def _skip_runs(self, parent: str, names: list[str]) -> list[str]:
-        return [name for name in names if Path(parent, name) in (self._root, self.folder)]
+        return [
+            name
+            for name in names
+            if Path(parent, name) in (self._root, self.folder) or name.startswith(LOCAL_DATABASE)
+        ]
 
     @staticmethod
     def _vacant(place: Path, source: Path, taken: Collection[Path]) -> Path:

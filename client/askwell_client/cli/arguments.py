@@ -1,17 +1,17 @@
-"""What all commands share: exit codes, the client, and values as people type them."""
+"""What all commands share: exit codes, and values as people type them."""
 
 import argparse
-import contextlib
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable
 from enum import IntEnum
 from typing import Any
 
-from .._client import Client
 from .._errors import InvalidInput
-from .._session import Session
-from .._solver.metrics import parse_number
+from .._json import Json, without_none
+from .._numbers import parse_number
+from .._session_info import SessionInfo
+from .._text import composed, exact
 
 Arguments = argparse.Namespace
 Declare = Callable[..., argparse.ArgumentParser]
@@ -27,21 +27,6 @@ class Exit(IntEnum):
     DONE = 4
     PAUSED = 5
     INTERRUPTED = 130
-
-
-def connect(arguments: Arguments) -> Client:
-    return Client(
-        arguments.url,
-        arguments.token,
-        worker=getattr(arguments, "worker", None),
-        retry_seconds=arguments.retry_seconds,
-    )
-
-
-@contextlib.contextmanager
-def opened_session(arguments: Arguments) -> Iterator[Session]:
-    with connect(arguments) as client:
-        yield client.session(arguments.session)
 
 
 def number(text: str, what: str) -> float:
@@ -91,8 +76,52 @@ def seconds(text: str) -> float:
     return float(match[1]) * _SECONDS[match[2]]
 
 
-def regular_expression(text: str) -> re.Pattern[str]:
+def regular_expression(text: str, flags: int = re.IGNORECASE) -> re.Pattern[str]:
     try:
-        return re.compile(text, re.IGNORECASE)
+        return re.compile(text, flags)
     except re.error as error:
         raise argparse.ArgumentTypeError(f"{text!r} is no regular expression: {error}") from None
+
+
+def parameter_values(given: dict[str, str], info: SessionInfo | None) -> Json:
+    """Only the definition can say whether `1` is a number or a choice's label."""
+    choices = {p["name"]: p.get("choices") or [] for p in info.parameters} if info else {}
+    named = {spelled_as(name, choices): text for name, text in given.items()}
+    return {name: _parameter_value(text, choices.get(name, [])) for name, text in named.items()}
+
+
+def _parameter_value(text: str, choices: list[Any]) -> Any:
+    for choice in choices:
+        if exact(choice) == text:
+            return choice
+    value = parse_number(text)
+    return text if value is None else value
+
+
+def spelled_as(name: str, known: Collection[str]) -> str:
+    """The known name that differs from `name` only in how its accents were typed, or `name`."""
+    return (
+        name if name in known else next((k for k in known if composed(k) == composed(name)), name)
+    )
+
+
+def as_list(value: Any) -> list[Any]:
+    """One item may stand for a list of it."""
+    return value if isinstance(value, list) else [] if value is None else [value]
+
+
+def declare_overrides(option: Callable[..., object]) -> None:
+    option("--name", help="instead of the file's")
+    option("--budget", type=positive, metavar="N", help="instead of the file's")
+    declare_set(option)
+
+
+def declare_set(option: Callable[..., object]) -> None:
+    summary = "any field of the definition, such as seed=7 or lease_seconds=null"
+    option("--set", action="append", default=[], metavar="FIELD=VALUE", help=summary)
+
+
+def overrides(arguments: Arguments, *options: str) -> Json:
+    """The fields of a definition that `--set` and the named options give."""
+    named = without_none({option: getattr(arguments, option) for option in options})
+    return {field: json_or_text(text) for field, text in pairs(arguments.set).items()} | named

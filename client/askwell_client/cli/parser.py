@@ -6,20 +6,20 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
-from .._solver.metrics import parse_number
+from .._numbers import parse_number
 from .._text import printable
 from .._version import __version__
-from . import running, sessions, trials, views
+from . import asking, checking, drafting, fit, flushing, running, sessions, telling, transfer, views
 from .arguments import Arguments, Exit, seconds
 
 _EPILOG = """\
 To begin:
-  askwell init weld                  write weld.toml, then edit it
-  askwell create weld.toml
-  askwell run weld --template deck.inp -- solver deck.inp
-  askwell status weld
+  askwell init weld --from deck.inp  draft weld.toml from the deck's {{placeholders}}
+  askwell check weld.toml            run the solver once, and show what is read
+  askwell run weld.toml --local      optimise, with a server on this machine
+  askwell best weld.toml --local
 
-The server's address and token come from ASKWELL_URL and ASKWELL_TOKEN.
+Without --local, the server's address and token come from ASKWELL_URL and ASKWELL_TOKEN.
 `askwell COMMAND --help` describes a command."""
 
 
@@ -30,7 +30,7 @@ class _Parser(argparse.ArgumentParser):
 
 def parse(words: Sequence[str]) -> Arguments:
     root, commands = _grammar()
-    own, solver_command = list(words), []
+    own, solver_command = list(words), None
     if "run" in own and "--" in own:
         own, solver_command = own[: own.index("--")], own[own.index("--") + 1 :]
     # argparse takes -7.5e-05 and -inf for options, but nothing that starts with a space.
@@ -52,8 +52,8 @@ def parse(words: Sequence[str]) -> Arguments:
 def _command_name(words: Sequence[str]) -> str | None:
     """The first word, but for the server's options, which may also come before it."""
     position = 0
-    while position < len(words) and words[position].startswith(("--url", "--token")):
-        position += 1 if "=" in words[position] else 2
+    while position < len(words) and words[position].startswith(("--url", "--token", "--local")):
+        position += 1 if "=" in words[position] or words[position] == "--local" else 2
     return words[position] if position < len(words) else None
 
 
@@ -86,12 +86,25 @@ def _grammar() -> tuple[_Parser, dict[str, argparse.ArgumentParser]]:
         )
         parser.set_defaults(command=command)
         if session:
-            parser.add_argument("session", metavar="SESSION", help="the session's name")
+            parser.add_argument(
+                "session", metavar="SESSION", help="the session's name, or its file"
+            )
         if server:
             patiences[parser] = patience
         return parser
 
-    for group in (sessions, running, trials, views):
+    for group in (
+        drafting,
+        checking,
+        running,
+        sessions,
+        asking,
+        telling,
+        flushing,
+        views,
+        fit,
+        transfer,
+    ):
         group.declare_commands(declare)
     for parser, patience in patiences.items():
         _add_server_options(parser, patience)  # last, so that a command's own options lead
@@ -102,6 +115,11 @@ def _add_server_options(parser: argparse.ArgumentParser, patience: float) -> Non
     group = parser.add_argument_group("options of every command")
     group.add_argument("--json", action="store_true", help="print JSON, for programs")
     group.add_argument("--url", help="the server (default: ASKWELL_URL or http://127.0.0.1:8000)")
+    group.add_argument(
+        "--local",
+        action="store_true",
+        help="start a server for this command alone, on askwell.db beside the session file",
+    )
     group.add_argument("--token", help="better set ASKWELL_TOKEN, which other users cannot see")
     group.add_argument(
         "--retry-seconds",

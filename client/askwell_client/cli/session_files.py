@@ -4,22 +4,16 @@ import codecs
 import json
 import re
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from .._errors import InvalidInput
 from .._json import Json
+from .._text import closest
+from .arguments import as_list
+from .keys import SESSION_FIELDS
 
-_SESSION_FIELDS = {
-    "budget",
-    "algorithm",
-    "seed",
-    "noisy",
-    "lease_seconds",
-    "max_failures",
-    "parameter_constraints",
-    "outcome_constraints",
-}
 _HINTS = {
     "[“”‘’„]": 'use plain quotes (")',
     r"[=:]\s*-?\d+,\d": "write decimals with a point",
@@ -28,14 +22,46 @@ _HINTS = {
 }
 
 
-def example(name: str, file: str) -> str:
-    text = Path(__file__).with_name("session.toml").read_text(encoding="utf-8")
-    return text.replace("{file}", file).replace('"{name}"', json.dumps(name, ensure_ascii=False))
+@dataclass(frozen=True)
+class SessionFile:
+    """The `definition` goes to the server, whatever its fields. The `solver` table never does."""
+
+    path: Path
+    definition: Json
+    solver: Any
+
+    def check_complete(self) -> None:
+        for key in ("name", "budget", "parameters"):
+            if key not in self.definition:
+                meant = closest(key, self.definition.keys() - SESSION_FIELDS)
+                remedy = f"is {meant} meant to be it?" if meant else "`askwell init` shows how"
+                raise InvalidInput(f"{self.path} lacks {key}: {remedy}")
+
+
+def read_session_file(path: Path, overrides: Json | None = None) -> SessionFile:
+    definition = read_definition(path) | (overrides or {})
+    solver = definition.pop("solver", None)
+    if definition.get("measured"):
+        from .measured import with_data
+
+        try:
+            definition["measured"] = [
+                with_data(entry, path.parent) for entry in as_list(definition["measured"])
+            ]
+        except InvalidInput as error:
+            raise InvalidInput(f"{path}: {error}") from None
+    return SessionFile(path, definition, solver)
+
+
+def session_name_in(path: Path) -> str:
+    name = read_definition(path).get("name")
+    if not isinstance(name, str):
+        raise InvalidInput(f"{path} names no session: `askwell init` shows how")
+    return name
 
 
 def read_definition(path: Path) -> Json:
-    """`-` is standard input."""
-    text = _decode(sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes(), path)
+    text = _decode(_content(path), path)
     # By content, since Notepad likes to append .txt to a name.
     is_json = text.lstrip().startswith("{") or path.suffix.lower() == ".json"
     try:
@@ -47,6 +73,21 @@ def read_definition(path: Path) -> Json:
         raise InvalidInput(f"{path} is not a session: `askwell init` writes an example")
     _check_placement(definition, path)
     return definition
+
+
+def read_json(path: Path) -> Json:
+    try:
+        document = _parse_json(_decode(_content(path), path))
+    except (ValueError, RecursionError) as error:
+        raise InvalidInput(f"{path} is not valid JSON: {error}") from None
+    if not isinstance(document, dict):
+        raise InvalidInput(f'{path} must hold an object, such as {{"metrics": {{"stress": 150}}}}')
+    return document
+
+
+def _content(path: Path) -> bytes:
+    """`-` is standard input."""
+    return sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
 
 
 def _decode(content: bytes, path: Path) -> str:
@@ -106,11 +147,10 @@ def _hint(text: str, error: Exception) -> str:
 
 
 def _check_placement(definition: Json, path: Path) -> None:
-    """In TOML, a line added at the end of the file belongs to the last block."""
-    for section in ("parameters", "objectives"):
+    for section in ("parameters", "objectives", "quantities", "measured"):
         blocks = definition.get(section)
         for block in blocks if isinstance(blocks, list) else []:
-            if isinstance(block, dict) and (strays := sorted(block.keys() & _SESSION_FIELDS)):
+            if isinstance(block, dict) and (strays := sorted(block.keys() & SESSION_FIELDS)):
                 raise InvalidInput(
                     f"{path}: {strays[0]} stands in one of the {section}; "
                     "move it to the top of the file"

@@ -1,80 +1,58 @@
-"""Commands that make, change, move and remove sessions."""
+"""Commands that make, change and remove sessions."""
 
-import shlex
+import argparse
 import sys
 from pathlib import Path
 
 from .._errors import InvalidInput, NotFound
 from .._json import Json, without_none
 from .._session_info import SessionInfo
-from .._text import counted, printable
+from .._text import counted
 from .arguments import (
     Arguments,
     Declare,
-    connect,
-    json_or_text,
+    declare_overrides,
+    declare_set,
     number,
-    opened_session,
+    overrides,
     pairs,
     positive,
 )
+from .connecting import command_line, connect, named_file, opened_session
+from .keys import SESSION_FIELDS
 from .output import note, show
-from .session_files import example, read_definition
+from .session_files import read_session_file
 
-
-def declare_commands(declare: Declare) -> None:
-    option = declare("init", init, session=False, server=False).add_argument
-    option("name", nargs="?", default="session", metavar="NAME", help="the session, or its file")
-
-    option = declare("create", create, session=False).add_argument
-    option("file", type=Path, metavar="FILE", help="TOML or JSON; - for standard input")
-    option("--name", help="instead of the file's")
-    option("--budget", type=positive, metavar="N", help="instead of the file's")
-    option("--set", **_SET)
-
-    option = declare("edit", edit).add_argument
-    option("file", nargs="?", type=Path, metavar="FILE", help="the session's file, as edited")
-    option("--budget", type=positive, metavar="N")
-    option("--algorithm", metavar="NAME")
-    option("--bounds", action="append", default=[], metavar="NAME=LOW:HIGH")
-    option("--set", **_SET)
-    option("--reason", help="for the event log")
-
-    declare("pause", pause).add_argument("--reason", help="shown to the workers")
-    declare("resume", resume)
-
-    option = declare("import", import_).add_argument
-    option("file", type=Path, metavar="FILE")
-    option("--dry-run", action="store_true", help="only report what would be imported")
-    option("--encoding", help="such as cp1251, if the file leaves it open")
-    option("--decimal", choices=["point", "comma"], help="if 1,234 could be either")
-    option("--sheet", help="if several have the session's columns")
-
-    option = declare("export", export).add_argument
-    option("file", nargs="?", type=Path, metavar="FILE", help="default: standard output")
-    option("--format", choices=["csv", "json"], help="default: by the file's name, or csv")
-    option("--decimal", choices=["point", "comma"], help="comma, for Excel in such countries")
-
-    declare("delete", delete).add_argument("--yes", action="store_true", help="do not ask first")
-
-
-_SET: Json = {
-    "action": "append",
-    "default": [],
-    "metavar": "FIELD=VALUE",
-    "help": "any field of the definition, such as seed=7 or lease_seconds=null",
+# What a file that `askwell run` drives must be able to take back, by leaving it out.
+_OPTIONAL_FIELDS = (SESSION_FIELDS - {"budget", "seed"}) | {
+    "objectives",
+    "options",
+    "quantities",
+    "measured",
 }
 
 
-def init(arguments: Arguments) -> None:
-    """Write a commented session file to start from."""
-    path = Path(arguments.name)
-    if path.suffix.lower() != ".toml":
-        path = Path(f"{arguments.name}.toml")
-    if path.exists():
-        raise InvalidInput(f"{path} exists already: edit it, or choose another name")
-    path.write_text(example(path.stem, printable(path.name)), encoding="utf-8")
-    print(printable(f"Wrote {path}. Edit it, then run: askwell create {shlex.quote(str(path))}"))
+def declare_commands(declare: Declare) -> None:
+    option = declare("create", create, session=False).add_argument
+    option("definition", type=Path, metavar="FILE", help="TOML or JSON; - for standard input")
+    declare_overrides(option)
+
+    option = declare("edit", edit).add_argument
+    option("definition", nargs="?", type=Path, metavar="FILE", help="the session's file, as edited")
+    option("--budget", type=positive, metavar="N")
+    option("--algorithm", metavar="NAME")
+    option("--bounds", action="append", default=[], metavar="NAME=LOW:HIGH")
+    declare_set(option)
+    option("--reason", help="for the event log")
+
+    declare("pause", pause).add_argument("--reason", help="shown to the workers")
+    declare("resume", resume).add_argument(
+        "--rerun",
+        action=argparse.BooleanOptionalAction,
+        help="run the points that failed before any success again, at no cost (default: ask)",
+    )
+
+    declare("delete", delete).add_argument("--yes", action="store_true", help="do not ask first")
 
 
 def create(arguments: Arguments) -> None:
@@ -82,25 +60,31 @@ def create(arguments: Arguments) -> None:
 
     If it was created from the same definition before, it is left as it is.
     """
-    definition = read_definition(arguments.file) | _settings(arguments, "name", "budget")
-    for required in ("name", "budget", "parameters"):
-        if required not in definition:
-            raise InvalidInput(f"{arguments.file} lacks {required}: `askwell init` shows how")
-    with connect(arguments) as client:
-        info = client.create_session(**definition).info()
-        dashboard = f"Dashboard: {client.url}/"
-    show(arguments, info.raw, f"Session {info.name} is ready: {_summary(info)}.", dashboard)
+    file = read_session_file(arguments.definition, overrides(arguments, "name", "budget"))
+    file.check_complete()
+    with connect(arguments, may_create=True) as client:
+        info = client.create_session(**file.definition).info()
+        dashboard = [] if arguments.local else [f"Dashboard: {client.url}/"]
+    show(arguments, info.raw, f"Session {info.name} is ready: {_summary(info)}.", *dashboard)
 
 
 def edit(arguments: Arguments) -> None:
     """Change a session's budget, bounds, constraints or algorithm.
 
     Results so far are kept, and the optimiser carries on from them.
+
+      askwell edit weld --budget 80
+      askwell edit weld.toml
     """
-    changes = read_definition(arguments.file) if arguments.file else {}
-    changes.pop("name", None)
-    changes |= _settings(arguments, "budget", "algorithm")
+    changes = overrides(arguments, "budget", "algorithm")
+    is_alone = not (changes or arguments.bounds)
+    path = arguments.definition or (named_file(arguments) if is_alone else None)
+    file = read_session_file(path) if path else None
     with opened_session(arguments) as session:
+        if file:
+            left_out = _OPTIONAL_FIELDS & session.info().raw.keys() if file.solver else set()
+            changes = dict.fromkeys(sorted(left_out)) | file.definition | changes
+            changes.pop("name", None)
         if arguments.bounds:
             parameters = changes.get("parameters") or session.info().parameters
             changes["parameters"] = _with_bounds(parameters, pairs(arguments.bounds))
@@ -118,53 +102,26 @@ def pause(arguments: Arguments) -> None:
 
 
 def resume(arguments: Arguments) -> None:
-    """Hand out trials again after a pause."""
+    """Hand out trials again after a pause.
+
+    Failures before any success often come from a slip in the set-up. --rerun runs their points
+    again, at no cost in budget.
+    """
     with opened_session(arguments) as session:
-        info = session.resume()
-    show(arguments, info.raw, f"Session {info.name} is {info.status}.")
-
-
-def import_(arguments: Arguments) -> None:
-    """Take in earlier runs (CSV, xlsx) or a whole session (JSON)."""
-    with connect(arguments) as client:
-        # Not opened first: a JSON export brings its session with it.
-        report = client._unopened(arguments.session).import_file(
-            arguments.file,
-            dry_run=arguments.dry_run,
-            encoding=arguments.encoding,
-            decimal=arguments.decimal,
-            sheet=arguments.sheet,
-        )
-    verb = "Would import" if arguments.dry_run else "Imported"
-    if report.restored:
-        verb += " the whole session, with"
-    show(
-        arguments,
-        report.raw,
-        *report.notes,
-        *(f"row {problem['row']}: {problem['message']}" for problem in report.problems),
-        f"{verb} {counted(report.imported, 'trial')}; {report.skipped} skipped.",
-    )
-
-
-def export(arguments: Arguments) -> None:
-    """Save the trials as CSV, or the whole session as JSON."""
-    suffix = arguments.file.suffix.lower() if arguments.file else ""
-    if suffix == ".xlsx":
-        raise InvalidInput("there is no xlsx export: name a .csv file, which Excel opens")
-    as_json = arguments.format == "json" or (
-        arguments.format is None and (arguments.json or suffix == ".json")
-    )
-    with opened_session(arguments) as session:
-        content = session.export("json" if as_json else "csv", decimal=arguments.decimal)
-    if arguments.file:
-        arguments.file.write_bytes(content)
-        note(f"Wrote {arguments.file}.")
-    elif sys.stdout.isatty():
-        for line in content.decode("utf-8-sig").splitlines():
-            print(printable(line))
-    else:
-        sys.stdout.buffer.write(content)
+        suspect = session.info().raw.get("suspect_failures") or []
+        failures = f"{counted(len(suspect), 'trial')} failed before any succeeded"
+        rerun = arguments.rerun
+        if suspect and rerun is None and sys.stdin.isatty() and not arguments.json:
+            note(f"{failures}. Run those points again, at no cost in budget? [Y/n]")
+            rerun = not sys.stdin.readline().strip().lower().startswith("n")
+        info = session.resume(rerun=bool(rerun and suspect))
+    lines = [f"Session {info.name} is {info.status}."]
+    if suspect and rerun:
+        lines.append(f"{failures}, and will be run again at no cost.")
+    elif suspect and rerun is None:
+        command = command_line(arguments, "resume", "--rerun")
+        lines.append(f"{failures}. To run those points again at no cost: {command}")
+    show(arguments, info.raw, *lines)
 
 
 def delete(arguments: Arguments) -> None:
@@ -179,11 +136,6 @@ def delete(arguments: Arguments) -> None:
                 raise InvalidInput("that is not its name, so nothing was removed")
         session.delete()
     show(arguments, {"deleted": session.name}, f"Deleted {session.name} and its {results}.")
-
-
-def _settings(arguments: Arguments, *options: str) -> Json:
-    named = without_none({option: getattr(arguments, option) for option in options})
-    return {field: json_or_text(text) for field, text in pairs(arguments.set).items()} | named
 
 
 def _with_bounds(parameters: list[Json], bounds: dict[str, str]) -> list[Json]:

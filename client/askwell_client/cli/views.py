@@ -1,15 +1,21 @@
 """Commands that only look."""
 
+import contextlib
+import sys
+import time
 import typing
 from datetime import datetime, timezone
 
+from .._errors import AskwellError
 from .._json import Json
 from .._session import Session
 from .._session_info import SessionInfo, TrialState
-from .._text import assignments, counted, duration, rounded
+from .._text import duration, rounded
 from .._trial_record import TrialRecord
-from .arguments import Arguments, Declare, connect, opened_session
-from .output import show, table, trial_table, value_list
+from .arguments import Arguments, Declare
+from .best import best_lines, show_best
+from .connecting import connect, opened_session
+from .output import note, show, table, trial_table
 
 
 def declare_commands(declare: Declare) -> None:
@@ -18,6 +24,9 @@ def declare_commands(declare: Declare) -> None:
     declare("best", best)
     declare("trials", trials).add_argument("--state", choices=typing.get_args(TrialState))
     declare("events", events)
+    declare("dashboard", dashboard, session=False).add_argument(
+        "session", nargs="?", metavar="FILE", help="with --local, a session file"
+    )
     declare("algorithms", algorithms, session=False)
 
 
@@ -48,13 +57,6 @@ def best(arguments: Arguments) -> None:
         show_best(session, arguments)
 
 
-def show_best(session: Session, arguments: Arguments) -> None:
-    if arguments.json:
-        show(arguments, session._api.get("/best"))
-    else:
-        show(arguments, None, *_best_lines(session, session.info()))
-
-
 def trials(arguments: Arguments) -> None:
     """Show a session's trials."""
     with opened_session(arguments) as session:
@@ -72,6 +74,18 @@ def events(arguments: Arguments) -> None:
     show(arguments, {"events": found}, *table([["time", *columns], *rows]))
 
 
+def dashboard(arguments: Arguments) -> None:
+    """Show the dashboard's address. With --local, serve it until Ctrl-C."""
+    with connect(arguments) as client:
+        show(arguments, {"url": f"{client.url}/"}, f"Dashboard: {client.url}/")
+        sys.stdout.flush()
+        with contextlib.suppress(KeyboardInterrupt):
+            if arguments.local:
+                note("Press Ctrl-C to stop it.")
+            while arguments.local:
+                time.sleep(1)
+
+
 def algorithms(arguments: Arguments) -> None:
     """Show the server's algorithms. With --json, their options too."""
     with connect(arguments) as client:
@@ -84,36 +98,30 @@ def _status_lines(session: Session, info: SessionInfo) -> list[str]:
     counts = ", ".join(f"{count} {state}" for state, count in info.counts.items() if count)
     goals = ", ".join(f"{objective['goal']} {objective['name']}" for objective in info.objectives)
     limits = info.raw["parameter_constraints"] + info.raw["outcome_constraints"]
+    reason = info.raw.get("done_reason") or info.pause_reason
     facts = [
-        ["status", f"{info.status}: {info.pause_reason}" if info.pause_reason else info.status],
+        ["status", f"{info.status}: {reason}" if reason else info.status],
         ["budget", f"{info.spent} of {info.budget} spent"],
         ["trials", f"{counts}; last change {_last_change(info)}" if counts else "none yet"],
         ["goal", f"{goals}, using {info.algorithm}"],
         *_labelled("over", [_range(parameter) for parameter in info.parameters]),
         *_labelled("limits", limits),
         *_labelled("running", [_running(trial) for trial in session.trials("running")]),
+        *_outlook(session),
     ]
-    return [*table([["session", info.name], *facts]), "", *_best_lines(session, info)]
+    return [*table([["session", info.name], *facts]), "", *best_lines(session, info)]
 
 
-def _best_lines(session: Session, info: SessionInfo) -> list[str]:
-    if len(info.objectives) > 1 and (front := session.pareto()):
-        return [f"{counted(len(front), 'trial')} on the Pareto front", *trial_table(front, info)]
-    winner = session.best()
-    if winner is None:
-        return ["No result meets the limits yet." if info.counts["completed"] else "No result yet."]
-    lines = _trial_lines("best", winner, info)
-    if info.raw.get("noisy") and (recommended := session.recommended()):
-        if recommended.id == winner.id:
-            return [*lines, "It is also the recommended trial, allowing for noise."]
-        lines += _trial_lines("recommended, allowing for noise,", recommended, info)
-    return lines
-
-
-def _trial_lines(title: str, trial: TrialRecord, info: SessionInfo) -> list[str]:
-    metrics = {name: trial.metrics[name] for name in info.metric_names if name in trial.metrics}
-    heading = f"{title} is trial {trial.id}: {assignments(metrics, info.units)}"
-    return [heading[0].upper() + heading[1:], *value_list(trial.parameters, info)]
+def _outlook(session: Session) -> list[list[str]]:
+    try:
+        outlook = session.outlook()
+    except AskwellError:  # a 1.0 server has none
+        return []
+    sentences = [outlook.get(key) for key in ("verdict", "evidence", "advice")]
+    return [
+        *_labelled("outlook", [sentence for sentence in sentences if sentence]),
+        *_labelled("warning", outlook.get("warnings") or []),
+    ]
 
 
 def _labelled(label: str, lines: list[str]) -> list[list[str]]:
@@ -142,13 +150,13 @@ def _last_change(info: SessionInfo) -> str:
     return f"{_age(info.raw['updated_at'])} ago"
 
 
-def _age(time: str) -> str:
-    return duration(max(round((datetime.now(timezone.utc) - _moment(time)).total_seconds()), 0))
+def _age(moment: str) -> str:
+    return duration(max(round((datetime.now(timezone.utc) - _moment(moment)).total_seconds()), 0))
 
 
-def _local_time(time: str) -> str:
-    return _moment(time).astimezone().strftime("%Y-%m-%d %H:%M:%S")
+def _local_time(moment: str) -> str:
+    return _moment(moment).astimezone().strftime("%Y-%m-%d %H:%M:%S")
 
 
-def _moment(time: str) -> datetime:
-    return datetime.fromisoformat(time.replace("Z", "+00:00"))  # Python 3.10 does not know Z
+def _moment(text: str) -> datetime:
+    return datetime.fromisoformat(text.replace("Z", "+00:00"))  # Python 3.10 does not know Z

@@ -258,3 +258,10 @@ def test_the_slurm_job_script_runs_one_trial_for_each_task(create, name):
     subprocess.run(["bash", example / "job.sbatch", name], env=environment, check=True)
     [trial] = session.trials()
     assert (trial.state, trial.raw["worker"]) == ("completed", "slurm-41_7")
+
+
+@pytest.mark.parametrize("pattern", ["(", r"stress \S+", r"(a)(b)"])
+def test_a_useless_pattern_is_refused(askwell, create, name, pattern):
+    create()
+    ran = askwell("run", name, "--pattern", f"value={pattern}", *script("pass"))
+    assert "the pattern for value" in ran.err

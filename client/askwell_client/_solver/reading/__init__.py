@@ -1,0 +1,1 @@
+"""Finding metrics and curves in what a solver printed or wrote."""

@@ -1,0 +1,160 @@
+"""`askwell init`: a session file to start from, drafted from decks if there are any."""
+
+import json
+import os
+import re
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+
+from .._errors import InvalidInput
+from .._solver.settings import TEMPLATE_SUFFIXES
+from .._text import composed, printable
+from .arguments import Arguments, Declare
+
+_INCLUDES = re.compile(
+    r"""^[ \t]*(?:\*include\s*,\s*input\s*=|[.#]?include\s|\.inc\s|\.lib\s)\s*["']?([^\s"',]+)""",
+    re.IGNORECASE | re.MULTILINE,
+)
+# By a deck's suffix, in the order in which they would run.
+_STEPS = {
+    ".fbd": ["cgx", "-bg", "{name}"],
+    ".fbl": ["cgx", "-bg", "{name}"],
+    ".geo": ["gmsh", "-3", "{name}"],
+    ".inp": ["ccx", "{stem}"],
+    ".cir": ["ngspice", "-b", "{name}"],
+    ".sp": ["ngspice", "-b", "{name}"],
+    ".py": ["python3", "{name}"],
+    ".sh": ["sh", "{name}"],
+    ".m": ["octave", "{name}"],
+}
+_CALCULIX_READERS = """\
+result = {file = DAT, after = "displacements", column = "sqrt(c2**2 + c3**2 + c4**2)", take = "max"}
+# volume = {file = DAT, after = "total volume", column = 1}
+"""
+_OTHER_READERS = """\
+# A line such as `result = 0.42` in the solver's output needs no entry here. Otherwise:
+# result = {file = "out.txt", after = "a table's heading", column = 2, take = "max"}
+# result = {pattern = 'Max stress:\\s*(\\S+)'}
+"""
+
+
+def declare_commands(declare: Declare) -> None:
+    option = declare("init", init, session=False, server=False).add_argument
+    option("name", nargs="?", metavar="NAME", help="the session, or its file")
+    option(
+        "--from",
+        dest="decks",
+        type=Path,
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="DECK",
+        help="draft it from the placeholders in these input decks",
+    )
+
+
+def init(arguments: Arguments) -> None:
+    """Write a commented session file to start from."""
+    decks: list[Path] = arguments.decks
+    path = Path(arguments.name or (_as_run(decks[-1]).stem if decks else "session"))
+    if path.suffix.lower() != ".toml":
+        path = Path(f"{path}.toml")
+    if path.exists():
+        raise InvalidInput(f"{path} exists already: edit it, or choose another name")
+    command = f"askwell {'check' if decks else 'create'} {shlex.quote(str(path))}"
+    text = _draft(path, decks) if decks else _example("session.toml", path)
+    path.write_text(text, encoding="utf-8")
+    task = "Set each range and the result to read" if decks else "Edit it"
+    print(printable(f"Wrote {path}. {task}, then run: {command}"))
+
+
+def _example(resource: str, path: Path) -> str:
+    text = Path(__file__).with_name(resource).read_text(encoding="utf-8")
+    return text.replace('"{name}"', _toml(path.stem)).replace("{file}", printable(path.name))
+
+
+def _draft(path: Path, decks: Sequence[Path]) -> str:
+    from .._solver.templates import read_template
+
+    texts = {deck: read_template(deck)[0] for deck in decks}
+    unread = list(decks)
+    while unread:  # an included file may hold placeholders, and include others
+        deck = unread.pop(0)
+        for included in (deck.parent / name for name in _INCLUDES.findall(texts[deck])):
+            if included not in texts and included.is_file():
+                texts[included] = read_template(included)[0]
+                unread.append(included)
+    formats = {deck: _formats_by_name(text, deck) for deck, text in texts.items()}
+    templates = [deck for deck in texts if formats[deck]]
+    copies = [deck for deck in texts if not formats[deck]]
+    if not templates:
+        raise InvalidInput(
+            f"{decks[0]} has no placeholder: put one such as {{{{thickness}}}} in place of each "
+            "value that askwell may change"
+        )
+    parameters = {name: spec for found in formats.values() for name, spec in found.items()}
+    steps = _steps([_as_run(deck) for deck in decks], "\n".join(texts.values()))
+    is_calculix = steps[-1][0] == "ccx"
+    dat = _toml(f"{steps[-1][-1]}.dat")
+    parts = {
+        "parameters": "\n".join(_parameter(name, spec) for name, spec in parameters.items()),
+        "templates": _toml([_from(path.parent, deck) for deck in templates]),
+        "copy": _toml([_from(path.parent, deck) for deck in copies]),
+        "steps": _toml(steps),
+        "readers": _CALCULIX_READERS.replace("DAT", dat) if is_calculix else _OTHER_READERS,
+    }
+    return re.sub(r"<(\w+)>", lambda key: parts[key[1]].rstrip(), _example("draft.toml", path))
+
+
+def _formats_by_name(text: str, deck: Path) -> dict[str, str]:
+    from askwell_common.formulas import parse_formula
+
+    from .._solver.placeholders import split_format
+    from .._solver.templates import between_braces
+
+    found: dict[str, str] = {}
+    for name, format_spec in map(split_format, between_braces(text)):
+        if name.startswith("="):
+            try:
+                names = parse_formula(name[1:]).names
+            except ValueError as error:
+                raise InvalidInput(f"{deck}: {error}") from None
+            for one in sorted(names, key=name.find):
+                found.setdefault(one, "")
+        elif re.match(r"[^\W\d]", name) and printable(name) == name:
+            found[name] = format_spec or found.get(name, "")
+    return {composed(name): spec for name, spec in found.items() if name != "trial_id"}
+
+
+def _steps(decks: Sequence[Path], all_text: str) -> list[list[str]]:
+    is_keyword_deck = re.search(r"(?im)^\*step", all_text)  # many programs call their input .inp
+    steps = [
+        [word.format(name=deck.name, stem=deck.stem) for word in words]
+        for suffix, words in _STEPS.items()
+        for deck in decks
+        if deck.suffix.lower() == suffix and (suffix != ".inp" or is_keyword_deck)
+    ]
+    return steps or [["your-solver", decks[-1].name]]
+
+
+def _parameter(name: str, format_spec: str) -> str:
+    if format_spec.endswith("s"):
+        kind = 'choices = ["a", "b"]        # SET THESE'
+    else:
+        kind = "low = 1                     # SET THIS\nhigh = 2                    # SET THIS"
+        kind = f'type = "int"\n{kind}' if format_spec.endswith("d") else kind
+    return f"[[parameters]]\nname = {_toml(name)}\n{kind}\n"
+
+
+def _as_run(deck: Path) -> Path:
+    return deck.with_suffix("") if deck.suffix in TEMPLATE_SUFFIXES else deck
+
+
+def _from(folder: Path, file: Path) -> str:
+    return Path(os.path.relpath(file, folder)).as_posix()
+
+
+def _toml(value: object) -> str:
+    """JSON's text and lists are TOML's too."""
+    return json.dumps(value, ensure_ascii=False)
