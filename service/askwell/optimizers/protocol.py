@@ -35,6 +35,8 @@ class Task:
     """How many parameters are held at one value. Earlier results may have had others."""
     outputs: int = 0
     """How many residuals each result has. If any, the objective is their root mean square."""
+    measured: Floats | None = None
+    """(outputs,): measured / sigma, which added to the residuals gives the simulation."""
 
 
 @dataclass(frozen=True)

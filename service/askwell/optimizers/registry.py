@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from askwell.optimizers import bayesian, evolution
+from askwell.optimizers.bayesian.calibration.search import Calibration
 from askwell.optimizers.protocol import Optimizer, State, Task
 from askwell.optimizers.sampling import RandomSearch, Sobol
 
@@ -21,7 +22,7 @@ class UnreadableStateError(ValueError):
 def create(
     name: str, task: Task, options: Mapping[str, Any], seed: int | Sequence[int]
 ) -> Optimizer:
-    algorithm = ALGORITHMS[name]
+    algorithm = Calibration if name == Calibration.name and task.outputs else ALGORITHMS[name]
     settings = algorithm.options_type.model_validate(dict(options))
     return algorithm(task, settings, np.random.default_rng(seed))
 

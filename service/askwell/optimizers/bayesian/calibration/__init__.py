@@ -1,0 +1,1 @@
+"""What `auto` does when there are measurements to match: it models each residual."""

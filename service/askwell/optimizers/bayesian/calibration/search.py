@@ -1,0 +1,168 @@
+"""The order of a calibration: open, descend, measure the slopes, then look for a better fit."""
+
+import logging
+
+import numpy as np
+
+from askwell.optimizers.bayesian import design
+from askwell.optimizers.bayesian.calibration import probes
+from askwell.optimizers.bayesian.calibration.descent import Descent
+from askwell.optimizers.bayesian.calibration.exploration import new_start
+from askwell.optimizers.bayesian.calibration.runs import Runs
+from askwell.optimizers.bayesian.search import MOST_PENDING
+from askwell.optimizers.domain import Floats
+from askwell.optimizers.fit_uncertainty import is_noise
+from askwell.optimizers.gp.features import distances
+from askwell.optimizers.gp.likelihood import FIT_ERRORS
+from askwell.optimizers.protocol import Optimizer, Options, Results, State, Suggestions, Task
+
+logger = logging.getLogger(__name__)
+
+Suggestion = tuple[Floats, str]
+
+FINISHED = 0.05
+"""A gain in chi-square. The parameters are then within a quarter of a standard deviation."""
+
+WORTHWHILE = 0.02
+"""Of the sum of squares. While the residuals are not noise, smaller gains share their turn."""
+
+EXACT = 1e-6
+"""Of the typical misfit: a fit this close needs no more digits."""
+
+NEAR_REPEAT, LARGE_GAIN = 1e-4, 0.1
+"""A step as short as the first must promise the second."""
+
+SIDE_GAIN, SAME_FIT = 0.15, 0.08
+"""Another descent goes on while it promises this share of its lag, and keeps this far from fits."""
+
+PATIENCE = 2
+"""Misses in a row that such a descent may have. Each teaches the model some slopes."""
+
+SECOND_LOOK = 8
+"""In asks: how often a finished fit is looked at again, in the light of newer runs."""
+
+
+class Calibration(Optimizer):
+    name = "auto"
+    summary = "Gauss-Newton steps on Gaussian processes of the residuals, from several starts."
+    citation = "askwell's own method, described in docs/calibration.md"
+    fits_models = learns_from_all = True
+
+    def __init__(self, task: Task, options: Options, rng: np.random.Generator) -> None:
+        super().__init__(task, options, rng)
+        self.runs = Runs.empty(task)
+        self.asked = 0
+        self.finished: list[int] = []
+        """The rows at which descents ended."""
+        self.side: list[int] = []
+        """The tickets of the descent that is under way away from the best fit."""
+
+    def ask(self, count: int, pending: Floats) -> Suggestions:
+        points, origins = pending, list[str]()
+        while len(origins) < count and len(points) < MOST_PENDING:
+            point, origin = self._next(points)
+            points = np.concatenate([points, point[None]])
+            origins.append(origin)
+            self.asked += 1
+        if rest := count - len(origins):
+            points = np.concatenate([points, self._fill(points, rest)])
+            origins += ["spread"] * rest
+            self.asked += rest
+        tickets = np.arange(self.asked - count, self.asked)
+        return Suggestions(points[len(pending) :], tickets, origins)
+
+    def tell(self, results: Results) -> None:
+        self.runs = self.runs.extended(results)
+
+    def recall(self, residuals: Floats) -> None:
+        self.runs = self.runs.recalled(residuals)
+
+    def dump(self) -> State:
+        progress = {"asked": self.asked, "finished": self.finished, "side": self.side}
+        return progress | {"runs": self.runs.dump()}
+
+    def load(self, state: State) -> None:
+        self.asked, self.runs = state["asked"], Runs.load(self.task, state["runs"])
+        self.finished, self.side = list(state["finished"]), list(state["side"])
+
+    @np.errstate(all="ignore")
+    def _next(self, pending: Floats) -> Suggestion:
+        if (point := probes.opening_point(self.runs, pending, self.rng)) is not None:
+            return point, "initial"
+        found = None
+        try:
+            if len(self.runs.ranking) > 1:
+                found = self._improve_best(pending) or self._look_elsewhere(pending)
+        except FIT_ERRORS as error:
+            logger.warning("No model could be fitted (%s): suggesting an unexplored point", error)
+        return found or (self._fill(pending, 1)[0], "spread")
+
+    def _improve_best(self, pending: Floats) -> Suggestion | None:
+        runs, task = self.runs, self.task
+        best = int(runs.ranking[0])
+        if best in self.finished and self.asked % (2 if task.noisy else SECOND_LOOK):
+            return None
+        descent = Descent(runs, runs.neighbours(best), self.rng)
+        least = np.clip(FINISHED / task.outputs, 1e-5, WORTHWHILE / 4)
+        exact = runs.misfits[best] <= EXACT * np.median(runs.misfits[runs.whole])
+        noise = exact or is_noise(runs.residuals[best])
+        if task.noisy and descent.gain <= least:
+            self._finish(best)
+            return self._step(descent, pending, repeats=True)
+        if descent.gain > least and not (exact and runs.feasible[best]):
+            hurry = noise or len(runs) > 0.8 * task.budget
+            if descent.gain < WORTHWHILE and not hurry and self.asked % 3:
+                return None
+            if step := self._step(descent, pending):
+                return step
+            if len(pending):
+                return None
+        crowd = np.count_nonzero(runs.gaps(descent.centre) < 0.025)
+        due = crowd <= 4 * task.domain.dimension and (noise or self.asked % SECOND_LOOK == 0)
+        if due and (probe := probes.slope_probe(descent, pending)) is not None:
+            return probe, "slope"
+        self._finish(best)
+        return None
+
+    def _look_elsewhere(self, pending: Floats) -> Suggestion | None:
+        found = self._continue_side(pending)
+        if found is None:
+            if (start := new_start(self.runs, pending, self.rng)) is None:
+                return None
+            found = start, "global"
+            if not np.isin(self.side, self.runs.tickets).all() and len(pending):
+                self.side = [*self.side[-MOST_PENDING:], self.asked]  # the best of them leads
+                return found
+            self.side = []
+        self.side.append(self.asked)
+        return found
+
+    def _continue_side(self, pending: Floats) -> Suggestion | None:
+        runs = self.runs
+        own = np.isin(runs.tickets, self.side)
+        rows = runs.ranking[own[runs.ranking]]
+        if not len(rows) or rows[0] == runs.ranking[0]:
+            return None
+        row, best = int(rows[0]), int(runs.ranking[0])
+        misses = own[row + 1 :].sum()
+        descent = Descent(runs, runs.neighbours(row), self.rng)
+        lag = 1 - (runs.misfits[best] / runs.misfits[row]) ** 2 if runs.feasible[best] else 0
+        hopeful = descent.gain > max(SIDE_GAIN * lag, WORTHWHILE) and misses <= PATIENCE
+        known = runs.gaps(descent.point)[[best, *self.finished]].min() < SAME_FIT
+        return self._step(descent, pending) if hopeful and not known else None
+
+    def _step(self, descent: Descent, pending: Floats, repeats: bool = False) -> Suggestion | None:
+        runs, point = self.runs, descent.point
+        length = runs.gaps(point)[descent.row]
+        if distances(runs.encode(point[None]), runs.encode(pending)).min(initial=9) <= length / 2:
+            beside = probes.companion(descent, pending)
+            return None if beside is None else (beside, "slope")
+        gap = 1e-8 if descent.gain > LARGE_GAIN and length < NEAR_REPEAT else NEAR_REPEAT
+        return (point, "local") if repeats or runs.gaps(point).min() > gap else None
+
+    def _finish(self, row: int) -> None:
+        self.finished = sorted({row, *self.finished})
+
+    def _fill(self, pending: Floats, count: int) -> Floats:
+        taken = np.concatenate([self.runs.points, pending])
+        return design.fill(self.runs.encode, taken, count, self.rng)
