@@ -1,0 +1,1 @@
+"""Runs needed to fit a model to measurements, and how well the fit knows its errors."""
