@@ -5,7 +5,7 @@ Only the database and HTTP are left out, which change no suggestion.
 
 import numpy as np
 
-from askwell.engine.algorithms import task_of
+from askwell.engine.encoding import task_of
 from askwell.optimizers import registry
 from askwell.optimizers.metric_model import MetricModel, ModelError
 from askwell.optimizers.protocol import Results

@@ -1,6 +1,7 @@
 """The stated limits, far above real use. docs/deploying.md lists them for users."""
 
 BODY_BYTES = 2 * 2**20
+CURVES_BODY_BYTES = 48 * 2**20
 FILE_BYTES = 64 * 2**20
 UNPACKED_XLSX_BYTES = 128 * 2**20
 TABLE_ROWS = 100_000
@@ -21,7 +22,12 @@ OBJECTIVES = 4
 METRICS = 1000
 CONSTRAINTS = 100
 EXPRESSION_LENGTH = 4000
-EXPRESSION_DEPTH = 220  # a sum over every parameter is as deep as it is long
+QUANTITIES = 200
+
+CURVES = 200
+CURVE_POINTS = 200_000  # over five hours at ten readings a second
+MEASURED_POINTS = 500_000
+TOLD_POINTS = 1_000_000
 
 BUDGET = 1_000_000
 BATCH = 1000

@@ -9,7 +9,7 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from askwell.sessions import telling
+from askwell.sessions import adding
 from tests.support.studies import PLANE
 
 MARKUP = """<a href="x">'%{x}$(id)"""
@@ -91,8 +91,8 @@ def after_edits(study):
 
 
 def with_a_result_far_outside(study):
-    addition = telling.Addition(parameters={"x": -1e9, "y": 0}, value=-1)
-    telling.add(study.service, study.name, addition, "test")
+    addition = adding.Addition(parameters={"x": -1e9, "y": 0}, value=-1)
+    adding.add(study.service, study.name, addition, "test")
 
 
 SIX = [3.0, 1.0, 4.0, 1.5, 9.0, 2.0]

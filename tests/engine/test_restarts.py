@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from askwell.engine.pool import InProcess
 from askwell.optimizers.registry import ALGORITHMS
 from askwell.problem.definition import Definition
-from askwell.sessions import asking, editing, lifecycle, listing, telling
+from askwell.sessions import asking, editing, lifecycle, listing, retracting, telling
 from askwell.sessions.reports import Report
 from askwell.sessions.service import Service
 from askwell.storage import tables
@@ -111,7 +111,7 @@ def test_writes_go_ahead_during_a_fit_and_the_ask_heeds_them(database):
         ).trials
         assert trial.parameters["x"] >= 4.9
 
-        telling.retract(service, name, trial.id, telling.Retraction(reason="no"), "test")
+        retracting.retract(service, name, trial.id, retracting.Retraction(reason="no"), "test")
         late = ask_around(
             service, name, lambda: telling.tell(service, name, 1, Report(value=1), "test")
         )

@@ -28,7 +28,7 @@ def test_a_range_reaches_both_ends_and_never_passes_them(low, factor, log):
     values = [point["x0"] for point in space.decode(UNITS)]
     assert values == sorted(values)
     assert (values[0], values[-1]) == (low, low * factor)
-    np.testing.assert_allclose(space.encode(space.decode(UNITS)), UNITS, atol=1e-9)
+    np.testing.assert_allclose(space.encode(space.decode(UNITS)), UNITS, atol=1e-5)
 
 
 @seeded

@@ -15,9 +15,18 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
+from askwell.analysis.best import best as best_of_session
 from askwell.errors import ConflictError
 from askwell.problem.definition import Definition
-from askwell.sessions import asking, editing, insight, lifecycle, listing, telling
+from askwell.sessions import (
+    adding,
+    asking,
+    editing,
+    lifecycle,
+    listing,
+    retracting,
+    telling,
+)
 from askwell.sessions.reports import Report
 from askwell.sessions.service import Service
 from tests.support.api import definition
@@ -113,7 +122,7 @@ class Sessions(RuleBasedStateMachine):
     @has_trials
     @rule(pick=picks)
     def retract(self, pick):
-        trial = self.do(telling.retract, self.pick(pick).id, telling.Retraction(reason="no"))
+        trial = self.do(retracting.retract, self.pick(pick).id, retracting.Retraction(reason="no"))
         self.results.pop(trial.id, None)
 
     @has_trials
@@ -135,7 +144,7 @@ class Sessions(RuleBasedStateMachine):
     @rule(n=st.integers(0, 2), value=st.none() | values)
     def add(self, n, value):
         spent = self.session.spent
-        trial = self.do(telling.add, telling.Addition(parameters={"n": n, "c": "a"}, value=value))
+        trial = self.do(adding.add, adding.Addition(parameters={"n": n, "c": "a"}, value=value))
         assert self.session.spent == spent
         if value is not None:
             self.results[trial.id] = value
@@ -161,7 +170,7 @@ class Sessions(RuleBasedStateMachine):
         events = listing.events(self.service, self.name).events
         assert "optimizer restarted" not in [event.action for event in events]
         inside = [t.metrics["value"] for t in trials if t.state == "completed" and t.in_bounds]
-        best = insight.best(self.service, self.name).best
+        best = best_of_session(self.service, self.name).best
         assert (best and best.metrics["value"]) == min(
             inside or self.results.values(), default=None
         )

@@ -8,9 +8,10 @@ from pathlib import Path
 import pytest
 
 from askwell import transfer
+from askwell.analysis.best import best
 from askwell.optimizers import registry
 from askwell.problem.definition import Definition
-from askwell.sessions import asking, insight, lifecycle, listing, telling
+from askwell.sessions import asking, lifecycle, listing, telling
 from askwell.sessions.reports import Report
 from askwell.sessions.service import Service
 from askwell.storage.records import TrialState
@@ -86,7 +87,7 @@ def test_stored_csv_exports_import(tmp_path):
             import_fixture(service, name, "csv")
             results = [t for t in stored["trials"] if t["state"] in ("completed", "failed")]
             assert contents(listed(service, name)) == contents(results)
-        assert insight.best(service, "weld").best.metrics["distortion"] == 0.12345678901234568
+        assert best(service, "weld").best.metrics["distortion"] == 0.12345678901234568
 
 
 def test_every_state_and_every_algorithm_has_a_fixture():

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from askwell import transfer
-from askwell.dashboard.readings.snapshot import Snapshot
+from askwell.analysis.snapshot import Snapshot
 from askwell.problem.definition import Definition
 from askwell.sessions import asking, editing, lifecycle, telling
 from askwell.sessions.reports import Report

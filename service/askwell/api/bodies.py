@@ -1,5 +1,6 @@
 """Request bodies: bounded in size, and JSON whatever their content type says."""
 
+import re
 from collections.abc import Callable, Coroutine
 from typing import Any
 
@@ -10,16 +11,21 @@ from askwell import limits
 from askwell.errors import TooLargeError
 from askwell.transfer.json_input import parse_json
 
+_CURVES = re.compile(rb'"(curves|measured)"\s*:')
+
+
+def _too_large(limit: int) -> TooLargeError:
+    return TooLargeError(f"the body is larger than {limit // 2**20} MiB; send less at a time")
+
 
 async def read_body(request: Request, limit: int) -> bytes:
-    too_large = TooLargeError(f"the body is larger than {limit // 2**20} MiB; send less at a time")
     if int(request.headers.get("content-length", 0)) > limit:
-        raise too_large
+        raise _too_large(limit)
     body = bytearray()
     async for chunk in request.stream():
         body += chunk
         if len(body) > limit:
-            raise too_large
+            raise _too_large(limit)
     return bytes(body)
 
 
@@ -32,7 +38,9 @@ class JsonRoute(APIRoute):
             return handle
 
         async def handle_as_json(request: Request) -> Response:
-            body = await read_body(request, limits.BODY_BYTES)
+            body = await read_body(request, limits.CURVES_BODY_BYTES)
+            if len(body) > limits.BODY_BYTES and not _CURVES.search(body):
+                raise _too_large(limits.BODY_BYTES)
             return await handle(_ParsedRequest(request, body if body.strip() else b""))
 
         return handle_as_json

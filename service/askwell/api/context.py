@@ -21,6 +21,7 @@ T = TypeVar("T")
 QUICK_THREADS = 12
 ASK_THREADS = 8  # two connections each on Postgres, one of them for the lock
 SLOW_THREADS = 4
+MODELLING_THREADS = 4  # they wait for a worker process, and hold no connection meanwhile
 
 
 class Runner:
@@ -31,6 +32,7 @@ class Runner:
         anyio.to_thread.current_default_thread_limiter().total_tokens = QUICK_THREADS
         self._asks = anyio.CapacityLimiter(ASK_THREADS)
         self._slow = anyio.CapacityLimiter(SLOW_THREADS)
+        self._modelling = anyio.CapacityLimiter(MODELLING_THREADS)
         self._queues: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
     async def quick(
@@ -43,11 +45,21 @@ class Runner:
             lambda: use_case(self.service, *arguments), limiter=self._slow
         )
 
-    async def ask(self, name: str, request: asking.Ask, actor: str) -> asking.Answer:
+    async def modelling(
+        self, use_case: Callable[[Service, *Arguments], T], *arguments: *Arguments
+    ) -> T:
+        """For what waits on a fit, so that other reads and edits never do."""
+        return await anyio.to_thread.run_sync(
+            lambda: use_case(self.service, *arguments), limiter=self._modelling
+        )
+
+    async def ask(
+        self, name: str, request: asking.Ask, actor: str, old_worker: bool = False
+    ) -> asking.Answer:
         # Queueing here keeps one session's asks from filling every thread while they wait.
         async with self._queues.setdefault(name, asyncio.Lock()):
             return await anyio.to_thread.run_sync(
-                asking.ask, self.service, name, request, actor, limiter=self._asks
+                asking.ask, self.service, name, request, actor, old_worker, limiter=self._asks
             )
 
 

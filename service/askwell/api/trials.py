@@ -1,11 +1,14 @@
 """Routes for asking, telling and reading trials."""
 
+from fastapi import Request
+
 from askwell import limits
 from askwell.api.access import Admin, Viewer, Worker
 from askwell.api.context import Run
 from askwell.api.routing import After, Limit, SessionName, TrialId, router_for
-from askwell.sessions import listing, telling
+from askwell.sessions import adding, listing, retracting, telling
 from askwell.sessions.asking import Answer, Ask
+from askwell.sessions.old_workers import is_old_worker
 from askwell.sessions.reports import Report
 from askwell.sessions.views import TrialView
 from askwell.storage.records import TrialState
@@ -14,9 +17,14 @@ router = router_for("trials")
 
 
 @router.post("/sessions/{name}/ask")
-async def ask(name: SessionName, caller: Worker, run: Run, request: Ask | None = None) -> Answer:
+async def ask(
+    name: SessionName, caller: Worker, run: Run, http: Request, request: Ask | None = None
+) -> Answer:
     """The next points to evaluate. The body may be left out."""
-    return await run.ask(name, request or Ask(), caller.name)
+    request = request or Ask()
+    agent = http.headers.get("user-agent", "")
+    is_old = is_old_worker(agent, request.model_fields_set, request.key)
+    return await run.ask(name, request, caller.name, is_old)
 
 
 @router.post("/sessions/{name}/trials/{id}/tell")
@@ -35,18 +43,18 @@ async def heartbeat(name: SessionName, number: TrialId, caller: Worker, run: Run
 
 @router.post("/sessions/{name}/trials/{id}/retract")
 async def retract(
-    name: SessionName, number: TrialId, request: telling.Retraction, caller: Admin, run: Run
+    name: SessionName, number: TrialId, request: retracting.Retraction, caller: Admin, run: Run
 ) -> TrialView:
     """Take a trial out of the search and the budget. It can be told again, corrected."""
-    return await run.quick(telling.retract, name, number, request, caller.name)
+    return await run.quick(retracting.retract, name, number, request, caller.name)
 
 
 @router.post("/sessions/{name}/trials", status_code=201)
 async def add_trial(
-    name: SessionName, request: telling.Addition, caller: Worker, run: Run
+    name: SessionName, request: adding.Addition, caller: Worker, run: Run
 ) -> TrialView:
     """Add a result from elsewhere, or queue a point for the next ask."""
-    return await run.quick(telling.add, name, request, caller.name)
+    return await run.quick(adding.add, name, request, caller.name)
 
 
 @router.get("/sessions/{name}/trials")
@@ -64,3 +72,11 @@ async def list_trials(
 @router.get("/sessions/{name}/trials/{id}")
 async def read_trial(name: SessionName, number: TrialId, caller: Viewer, run: Run) -> TrialView:
     return await run.quick(listing.trial, name, number)
+
+
+@router.get("/sessions/{name}/trials/{id}/curves")
+async def read_curves(
+    name: SessionName, number: TrialId, caller: Viewer, run: Run
+) -> listing.ToldCurves:
+    """The trial's simulated curves, as told."""
+    return await run.slow(listing.curves, name, number)

@@ -1,6 +1,6 @@
 """The pages that people use.
 
-`readings` works out what the trials say, `figures` draws it, and `pages` holds the routes.
+`askwell.analysis` works out what the trials say, `figures` draws it, and `pages` holds the routes.
 """
 
 from fastapi import FastAPI

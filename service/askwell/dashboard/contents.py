@@ -5,19 +5,20 @@ from collections.abc import Callable, Mapping
 from itertools import combinations
 from typing import Any
 
+from askwell.analysis.best import recommended
+from askwell.analysis.snapshot import Snapshot
+from askwell.analysis.summary import Summary
+from askwell.dashboard import trial_table
 from askwell.dashboard.figures import activity, model, parallel, progress
 from askwell.dashboard.figures.common import MOST_POINTS
 from askwell.dashboard.figures.value_axis import Scale
 from askwell.dashboard.forms import as_number
-from askwell.dashboard.readings import table
-from askwell.dashboard.readings.model import read_model, recommended
-from askwell.dashboard.readings.snapshot import Snapshot
-from askwell.dashboard.readings.summary import Summary
+from askwell.dashboard.sweeps import model_panels
 from askwell.errors import ConflictError, InvalidError
 from askwell.problem.space import Space
 from askwell.sessions.generations import generations
+from askwell.sessions.scope import reading
 from askwell.sessions.service import Service
-from askwell.sessions.transaction import reading
 
 Query = Mapping[str, str]
 Context = dict[str, Any]
@@ -41,30 +42,35 @@ def overview(service: Service, snapshot: Snapshot, query: Query) -> Context:
     axes = [(o, progress.objective_axis(snapshot, o, scale_of(query))) for o in objectives]
     return {
         "summary": Summary.of(snapshot),
-        "choice": recommended(service, snapshot) if len(objectives) == 1 else None,
+        "choice": recommended(service, snapshot),
         "convergence": [
             (objective, axis, progress.convergence(snapshot, objective, axis))
             for objective, axis in (axes if snapshot.results else [])
         ],
         "fronts": [progress.pareto(snapshot, *pair) for pair in combinations(objectives, 2)],
         "is_thinned": len(snapshot.completed) > MOST_POINTS,
-        "columns": table.columns_of(snapshot),
+        "columns": trial_table.columns_of(snapshot),
         "latest": snapshot.results[: -LATEST_TRIALS - 1 : -1],
     }
 
 
 def trials(service: Service, snapshot: Snapshot, query: Query) -> Context:
-    columns = table.columns_of(snapshot)
+    columns = trial_table.columns_of(snapshot)
     sort = query.get("sort") or "-trial"
     column = next((c for c in columns if c.key == sort.removeprefix("-")), columns[0])
     try:
-        found, fault = table.matching(snapshot, query.get("state", ""), query.get("q", "")), None
+        found, fault = (
+            trial_table.matching(snapshot, query.get("state", ""), query.get("q", "")),
+            None,
+        )
     except ValueError as error:
         found, fault = snapshot.trials, str(error)
     return {
         "columns": columns,
         "sort": sort,
-        "page": table.Page.of(table.ordered(found, column, sort.startswith("-")), _page_of(query)),
+        "page": trial_table.Page.of(
+            trial_table.ordered(found, column, sort.startswith("-")), _page_of(query)
+        ),
         "filter_fault": fault,
         "parallel": parallel.parallel_coordinates(snapshot, found),
     }
@@ -74,7 +80,7 @@ def modelled(service: Service, snapshot: Snapshot, query: Query) -> Context:
     metric = query.get("metric") or snapshot.definition.objectives[0].name
     context = {"metric": metric, "axes": Space.of(snapshot.definition).axes}
     try:
-        fitted = read_model(service, snapshot, metric, query.get("x", ""), query.get("y", ""))
+        fitted = model_panels(service, snapshot, metric, query.get("x", ""), query.get("y", ""))
     except (ConflictError, InvalidError) as refusal:
         return context | {"model": None, "no_model": str(refusal)}
     sweep = fitted.surface
@@ -93,7 +99,7 @@ def history(service: Service, snapshot: Snapshot, query: Query) -> Context:
     return {
         "timeline": activity.timeline(snapshot, time.time()),
         "adaptation": activity.adaptation(records),
-        "events": table.Page.of(events[::-1], _page_of(query)),
+        "events": trial_table.Page.of(events[::-1], _page_of(query)),
     }
 
 

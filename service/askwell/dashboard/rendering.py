@@ -13,9 +13,10 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 from starlette.datastructures import QueryParams
 
+from askwell import wording
 from askwell.access.roles import LOCAL
-from askwell.dashboard import assets, wording
-from askwell.dashboard.readings import alerts
+from askwell.analysis import warnings
+from askwell.dashboard import assets
 from askwell.sessions.views import moment
 
 templates = jinja2.Environment(
@@ -44,7 +45,7 @@ def form_key() -> str:
 
 templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
 templates.globals.update(
-    alerts_of=alerts.alerts_of, is_overdue=alerts.is_overdue, form_key=form_key, local=LOCAL
+    warnings_of=warnings.warnings_of, is_overdue=warnings.is_overdue, form_key=form_key, local=LOCAL
 )
 templates.filters.update(
     age=wording.age,

@@ -4,8 +4,8 @@ import base64
 import hashlib
 import time
 
+from askwell.analysis.snapshot import Snapshot
 from askwell.dashboard import assets, contents
-from askwell.dashboard.readings.snapshot import Snapshot
 from askwell.dashboard.rendering import templates
 from askwell.sessions.service import Service
 

@@ -12,8 +12,8 @@ from askwell.access.roles import Caller, Role
 from askwell.api.access import identify
 from askwell.api.context import Runner, runner_of
 from askwell.dashboard import rendering
-from askwell.dashboard.wording import MINUTE
 from askwell.sessions.views import SessionView
+from askwell.wording import MINUTE
 
 COOKIE = "askwell_token"
 REVISION_HEADER = "askwell-revision"

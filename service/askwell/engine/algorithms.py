@@ -4,13 +4,15 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from askwell.engine.encoding import task_of
 from askwell.errors import InvalidError, validated
 from askwell.optimizers import registry
-from askwell.optimizers.protocol import Task, UnsuitableTaskError
+from askwell.optimizers.protocol import UnsuitableTaskError
 from askwell.problem.definition import Definition
 from askwell.problem.fields import listed, shown, suggestion
 from askwell.problem.region import EmptyRegionError
 from askwell.problem.space import Space
+from askwell.problem.start import start_of
 
 
 class AlgorithmView(BaseModel):
@@ -35,16 +37,6 @@ def available() -> list[AlgorithmView]:
     return views
 
 
-def task_of(definition: Definition, budget: int) -> Task:
-    return Task(
-        domain=Space.of(definition),
-        budget=budget,
-        objectives=len(definition.objectives),
-        constraints=len(definition.outcome_inequalities),
-        noisy=definition.noisy,
-    )
-
-
 def check_searchable(definition: Definition) -> None:
     """Refuse now what would otherwise fail at the first ask."""
     name = definition.algorithm
@@ -62,12 +54,26 @@ def check_searchable(definition: Definition) -> None:
     try:
         if space.constrained:
             space.region  # noqa: B018 (finding it is the check)
+        _check_start(definition)
         registry.create(name, task_of(definition, definition.budget), definition.options, seed=0)
     except EmptyRegionError:
         raise InvalidError(
             "parameter_constraints: found no point within the bounds that obeys "
-            f"{listed(definition.parameter_constraints)}; they seem to contradict each other or "
+            f"{listed(_limits(definition))}; they seem to contradict each other or "
             "the bounds, so loosen one"
         ) from None
     except UnsuitableTaskError as error:
         raise InvalidError(f"algorithm {name!r}: {error}") from None
+
+
+def _check_start(definition: Definition) -> None:
+    try:
+        start_of(definition)
+    except EmptyRegionError:
+        raise InvalidError(
+            f"start: it does not obey {listed(_limits(definition))}; change the start values"
+        ) from None
+
+
+def _limits(definition: Definition) -> list[str]:
+    return list(dict.fromkeys(part.text for part in definition.parameter_inequalities))

@@ -1,7 +1,8 @@
 """Worker processes for model fitting.
 
 In a thread, a fit would hold Python's global lock and slow every tell. The workers start when
-first needed and leave when idle, since a lab's server mostly waits.
+first needed and leave when idle, since a lab's server mostly waits. Each kind of work has its own,
+so that a page never queues behind an ask, nor an ask behind an import.
 """
 
 import multiprocessing
@@ -11,25 +12,28 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from typing import Protocol, TypeVar, TypeVarTuple
+from typing import Literal, Protocol, TypeVar, TypeVarTuple
 
+from askwell.engine.cores import usable_cores
 from askwell.errors import BusyError
 
 Arguments = TypeVarTuple("Arguments")
 T = TypeVar("T")
 
 IDLE_SECONDS = 60
-WORKERS = min(max((os.cpu_count() or 1) - 1, 1), 4)  # one core stays free for tells
+MOST_WORKERS = 4
+
+Work = Literal["search", "analysis", "import"]
 
 
 class Compute(Protocol):
-    def run(self, function: Callable[[*Arguments], T], *arguments: *Arguments) -> T: ...
+    def run(self, work: Work, function: Callable[[*Arguments], T], *arguments: *Arguments) -> T: ...
 
     def close(self) -> None: ...
 
 
 class InProcess:
-    def run(self, function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
+    def run(self, work: Work, function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
         return function(*arguments)
 
     def close(self) -> None:
@@ -39,7 +43,24 @@ class InProcess:
 class WorkerPool:
     def __init__(self, prepare: Callable[[], None]) -> None:
         """`prepare` runs first in each worker, and should see that it ends with the server."""
-        self._prepare = prepare
+        size = min(max(usable_cores() - 1, 1), MOST_WORKERS)  # one core stays free for tells
+        self._workers: dict[Work, _Workers] = {
+            "search": _Workers(size, prepare),
+            "analysis": _Workers(size, prepare),
+            "import": _Workers(1, prepare),
+        }
+
+    def run(self, work: Work, function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
+        return self._workers[work].run(function, *arguments)
+
+    def close(self) -> None:
+        for workers in self._workers.values():
+            workers.close()
+
+
+class _Workers:
+    def __init__(self, size: int, prepare: Callable[[], None]) -> None:
+        self._size, self._prepare = size, prepare
         self._lock = threading.Lock()
         self._executor: ProcessPoolExecutor | None = None
         self._idle_timer: threading.Timer | None = None
@@ -56,7 +77,7 @@ class WorkerPool:
                         self._executor = None
             finally:
                 self._give_back()
-        raise BusyError("the process that fits models was killed, perhaps for memory; try again")
+        raise BusyError("a helper process was killed, perhaps for memory; try again")
 
     def close(self) -> None:
         with self._lock:
@@ -72,7 +93,7 @@ class WorkerPool:
                 self._idle_timer.cancel()
             if self._executor is None:
                 self._executor = ProcessPoolExecutor(
-                    WORKERS,
+                    self._size,
                     multiprocessing.get_context("spawn"),
                     _start_worker,
                     (self._prepare,),

@@ -1,14 +1,17 @@
 """A session's definition, as a user sends it."""
 
 import re
+import unicodedata
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, PrivateAttr, model_validator
 
 from askwell import limits
-from askwell.problem import expressions
-from askwell.problem.expressions import Inequality
+from askwell.problem import constraints
+from askwell.problem.comparisons import check_comparisons, check_numeric
+from askwell.problem.constraints import Inequality
 from askwell.problem.fields import (
     Flag,
     Input,
@@ -17,12 +20,16 @@ from askwell.problem.fields import (
     Label,
     Name,
     OneOrMany,
+    composed,
     listed,
     repeated,
     shown,
     suggestion,
 )
+from askwell.problem.measured import MISFIT, Measured
 from askwell.problem.parameters import Parameter
+from askwell.problem.quantities import Dependencies, Quantity, in_working_order, reached_from
+from askwell_common.formulas import Formula, parse_formula
 
 EXAMPLE: dict[str, Any] = {
     "name": "fillet-weld",
@@ -40,7 +47,10 @@ EXAMPLE: dict[str, Any] = {
 
 
 def _addressable(name: str) -> str:
-    if not re.fullmatch(r"\w[\w.+ -]*", name):
+    name = composed(name)
+    # Some scripts have marks that no composed letter holds.
+    letters = "".join(c for c in name if not unicodedata.category(c).startswith("M"))
+    if not re.fullmatch(r"\w[\w.+ -]*", letters):
         raise ValueError(
             f"{shown(name)} cannot be part of an address; start with a letter or digit, and use "
             "only those, spaces and . _ + -"
@@ -49,7 +59,7 @@ def _addressable(name: str) -> str:
 
 
 def _parsable(text: str) -> str:
-    expressions.parse(text)
+    constraints.parse(text, known=("true", "false"))
     return text
 
 
@@ -65,8 +75,17 @@ class Objective(Input):
 
     @property
     def sign(self) -> int:
-        """Turns a value into one to be minimised, and back."""
+        """Turns a value into a loss, and back."""
         return 1 if self.goal == "minimize" else -1
+
+
+class Stop(Input):
+    """When asks answer `done`, though budget is left."""
+
+    target: Annotated[float, IsNumber] | None = Field(None, description="Good enough.")
+    gain: Annotated[float, Field(gt=0), IsNumber] | None = Field(
+        None, description="Stop once a further gain of this much is unlikely."
+    )
 
 
 class Definition(Input):
@@ -80,8 +99,11 @@ class Definition(Input):
     objectives: Annotated[
         list[Objective], Field(min_length=1, max_length=limits.OBJECTIVES), OneOrMany
     ] = [Objective()]
+    quantities: Annotated[list[Quantity], Field(max_length=limits.QUANTITIES), OneOrMany] = []
+    measured: Annotated[list[Measured], Field(max_length=limits.CURVES), OneOrMany] = []
     parameter_constraints: Constraints = []
     outcome_constraints: Constraints = []
+    stop: Stop | None = None
     algorithm: Label = "auto"
     options: dict[str, Any] = {}
     seed: Annotated[int, Field(ge=0, lt=2**64), IsWhole] | None = None
@@ -93,50 +115,125 @@ class Definition(Input):
         5, description="Pause after this many failures in a row; 0 for never."
     )
 
+    _removed: list[Parameter] = PrivateAttr(default_factory=list)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _aim_at_misfit(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.get("measured") and data.get("objectives") in (None, []):
+            return {**data, "objectives": [{"name": MISFIT}]}
+        return data
+
     @model_validator(mode="after")
-    def _check_names(self) -> Self:
-        names = [p.name for p in self.parameters] + self.objective_names
-        if twice := repeated(names):
+    def _check(self) -> Self:
+        if self.stop not in (None, Stop()) and len(self.objectives) > 1:
+            raise ValueError("stop: it needs a single objective; remove it, or the others")
+        if self.measured_points > limits.MEASURED_POINTS:
+            raise ValueError(
+                f"measured: {self.measured_points} points in all are over "
+                f"{limits.MEASURED_POINTS}; thin them out"
+            )
+        self._check_names()
+        self._check_constraints()
+        return self
+
+    def _check_names(self) -> None:
+        parameters = [parameter.name for parameter in self.parameters]
+        if twice := repeated(parameters + self.objective_names):
             raise ValueError(
                 f"the name {listed(twice)} is given to two parameters or objectives; rename one"
             )
-        for inequality in self.parameter_inequalities:
-            for name in sorted(inequality.names - self.by_name.keys()):
+        for field, parts in (("quantities", self.quantities), ("measured", self.measured)):
+            if twice := repeated(parameters + [part.name for part in parts]):
+                raise ValueError(f"{field}: the name {listed(twice)} is taken; choose another")
+        if self.measured and MISFIT in {*parameters, *self.formulas}:
+            raise ValueError(f"measured: it defines {MISFIT!r}, so rename the other of that name")
+        for quantity in self.quantities:
+            if quantity.unit not in (None, "", unit := self.units.get(quantity.name)):
                 raise ValueError(
-                    f"parameter_constraints: {shown(inequality.text)} names {shown(name)}, which "
-                    "is no parameter (limits on results go in outcome_constraints); "
+                    f"quantities: {quantity.name!r} is in {quantity.unit}, but as an objective in "
+                    f"{unit}; state its unit once"
+                )
+        for name, formula in self.formulas.items():
+            check_numeric(f"quantities: the formula of {name!r}", formula.names, self.by_name)
+        self.worked_out  # noqa: B018 (putting them in order is the check)
+
+    def _check_constraints(self) -> None:
+        for part in self.inequalities_in(self.parameter_constraints + self.outcome_constraints):
+            check_comparisons(part, self.by_name)
+        for part in self.inequalities_in(self.parameter_constraints):
+            for name in (name for name in sorted(part.names) if self.needs_run([name])):
+                raise ValueError(
+                    f"parameter_constraints: {shown(part.text)} names {shown(name)}, which is no "
+                    "parameter (limits on results go in outcome_constraints); "
                     + suggestion(name, self.by_name)
                 )
-        for inequality in self.outcome_inequalities:
-            if inequality.names <= self.by_name.keys():
+        for text in self.outcome_constraints:
+            if all(part.names <= self.by_name.keys() for part in self.inequalities_in([text])):
                 raise ValueError(
-                    f"outcome_constraints: {shown(inequality.text)} names only parameters; move it "
-                    "to parameter_constraints"
+                    f"outcome_constraints: {shown(text)} names only parameters; move it to "
+                    "parameter_constraints"
                 )
-        for inequality in self.parameter_inequalities + self.outcome_inequalities:
-            for name in sorted(inequality.names & self.by_name.keys()):
-                if not self.by_name[name].is_numeric:
-                    raise ValueError(
-                        f"constraint {shown(inequality.text)} computes with {name!r}, whose "
-                        "choices are text; use numbers as its choices"
-                    )
-        return self
+
+    @property
+    def removed(self) -> list[Parameter]:
+        """Parameters that an edit took away, each with the one value that it had by then."""
+        return self._removed
+
+    def remembering(self, removed: Iterable[Parameter]) -> Self:
+        copy = self.model_copy()
+        copy._removed = [parameter for parameter in removed if parameter.name not in self.by_name]
+        return copy
 
     @cached_property
     def by_name(self) -> dict[str, Parameter]:
         return {parameter.name: parameter for parameter in self.parameters}
 
     @cached_property
+    def objective_names(self) -> list[str]:
+        return [objective.name for objective in self.objectives]
+
+    @cached_property
+    def declared_names(self) -> frozenset[str]:
+        parts: list[Quantity | Measured] = [*self.quantities, *self.measured]
+        return frozenset([*self.by_name, *self.objective_names, *(part.name for part in parts)])
+
+    @cached_property
+    def formulas(self) -> dict[str, Formula]:
+        known = self.declared_names
+        return {q.name: parse_formula(q.formula, known) for q in self.quantities if q.formula}
+
+    @cached_property
+    def worked_out(self) -> Dependencies:
+        """The metrics that follow from others, `misfit` too, each after those that it needs."""
+        needs = {name: formula.names for name, formula in self.formulas.items()}
+        if self.measured:
+            needs[MISFIT] = frozenset(m.name for m in self.measured if not m.is_curve)
+        return {name: needs[name] for name in in_working_order(needs)}
+
+    def told_behind(self, names: Iterable[str]) -> list[str]:
+        """The metrics that must be told for these names to have values."""
+        reached = reached_from(names, self.worked_out)
+        return sorted(reached - self.by_name.keys() - self.worked_out.keys())
+
+    def needs_run(self, names: Iterable[str]) -> bool:
+        """False if parameters alone decide these names."""
+        reached = reached_from(names, self.worked_out)
+        return bool(reached - self.by_name.keys() - self.formulas.keys())
+
+    def inequalities_in(self, texts: Iterable[str]) -> list[Inequality]:
+        return [part for text in texts for part in constraints.parse(text, self.declared_names)]
+
+    @cached_property
     def parameter_inequalities(self) -> list[Inequality]:
-        return [part for text in self.parameter_constraints for part in expressions.parse(text)]
+        """All that can be obeyed before a run, whichever list they were written in."""
+        texts = self.parameter_constraints + self.outcome_constraints
+        return [part for part in self.inequalities_in(texts) if not self.needs_run(part.names)]
 
     @cached_property
     def outcome_inequalities(self) -> list[Inequality]:
-        return [part for text in self.outcome_constraints for part in expressions.parse(text)]
-
-    @cached_property
-    def objective_names(self) -> list[str]:
-        return [objective.name for objective in self.objectives]
+        parts = self.inequalities_in(self.outcome_constraints)
+        return [part for part in parts if self.needs_run(part.names)]
 
     @cached_property
     def metric_names(self) -> list[str]:
@@ -144,3 +241,38 @@ class Definition(Input):
         limited = {name for part in self.outcome_inequalities for name in part.names}
         names = self.objective_names
         return names + sorted(limited - self.by_name.keys() - set(names))
+
+    @cached_property
+    def required_metrics(self) -> list[str]:
+        """What a worker must tell, beside the measured curves."""
+        needed = self.metric_names + ([MISFIT] if self.measured else [])
+        return list(dict.fromkeys(told for name in needed for told in self.told_behind([name])))
+
+    @cached_property
+    def measured_curves(self) -> dict[str, Measured]:
+        return {measured.name: measured for measured in self.measured if measured.is_curve}
+
+    @cached_property
+    def measured_points(self) -> int:
+        return sum(measured.size for measured in self.measured)
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        """Of parameters and metrics."""
+        values = [measured for measured in self.measured if not measured.is_curve]
+        parts: list[Measured | Quantity | Objective | Parameter]
+        parts = [*values, *self.quantities, *self.objectives, *self.parameters]
+        units = {part.name: part.unit for part in parts if part.unit}
+        shared = {measured.unit if measured.sigma is None else None for measured in self.measured}
+        if len(shared) == 1 and (unit := shared.pop()):
+            units.setdefault(MISFIT, unit)
+        return units
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        names = (*self.declared_names, *self.required_metrics)
+        return {composed(name): name for name in names} | {name: name for name in names}
+
+    def spelt(self, name: str) -> str:
+        """The definition's own name for one that may differ in how its accents are typed."""
+        return self._spellings.get(name) or self._spellings.get(composed(name), name)

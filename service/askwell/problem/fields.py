@@ -33,6 +33,11 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f"use one of {listed(by_lower_case.values())}" if by_lower_case else "leave it out"
 
 
+def composed(text: str) -> str:
+    """macOS types é as two characters, and other systems as one."""
+    return unicodedata.normalize("NFC", text)
+
+
 def repeated(items: Iterable[object]) -> list[object]:
     return [item for item, count in Counter(items).items() if count > 1]
 
@@ -65,7 +70,7 @@ def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, dict | str | int | float) else value
 
 
-def _number(value: Any) -> Any:
+def checked_number(value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise ValueError(f"{shown(value)} is not a number")
     if not abs(value) <= limits.MAGNITUDE:
@@ -74,7 +79,7 @@ def _number(value: Any) -> Any:
 
 
 def _whole(value: Any) -> int:
-    if _number(value) != int(value):
+    if checked_number(value) != int(value):
         raise ValueError(f"{shown(value)} is not a whole number")
     return int(value)
 
@@ -102,7 +107,7 @@ def _value(value: Any) -> Any:
         return _printable(value)
     if not isinstance(value, int | float):
         raise ValueError(f"{shown(value)} is not a number, a string or a boolean")
-    return value if isinstance(value, bool) else _number(value)
+    return value if isinstance(value, bool) else checked_number(value)
 
 
 def _prose(text: str) -> str:
@@ -113,7 +118,7 @@ def _prose(text: str) -> str:
 
 OneOrMany = BeforeValidator(_as_list)
 IsWhole = BeforeValidator(_whole)
-IsNumber = BeforeValidator(_number)
+IsNumber = BeforeValidator(checked_number)
 
 Number = Annotated[int | float, IsNumber]
 Flag = Annotated[bool, Field(strict=True)]

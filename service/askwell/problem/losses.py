@@ -1,48 +1,64 @@
-"""What "feasible" and "best" mean, for the API, the dashboard and the optimisers alike."""
+"""From results to losses: direction, limits, bounds, penalties, and what "best" means.
 
-from collections.abc import Mapping, Sequence
+The search, the API and the pages all judge by this file. Results come with their worked-out
+metrics (see `outcomes`).
+"""
+
+from collections.abc import Sequence
+from itertools import compress
 from math import nan
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
+from askwell.optimizers.penalties import penalties
+from askwell.problem.constraints import Inequality
 from askwell.problem.definition import Definition
-from askwell.problem.expressions import Inequality
-from askwell.problem.fields import Values
+from askwell.problem.fields import Values, shown
+from askwell.problem.outcomes import Evaluation, Metrics, known_beforehand
 from askwell.problem.scales import Floats
-
-Metrics = Mapping[str, float]
-
-
-class Evaluation(Protocol):
-    @property
-    def parameters(self) -> Values: ...
-    @property
-    def metrics(self) -> Metrics: ...
-
+from askwell.problem.space import Space, differs
 
 E = TypeVar("E", bound=Evaluation)
 
 
 def losses(definition: Definition, metrics: Metrics) -> list[float]:
-    """The objectives as values to minimise. NaN for one that was added after this result."""
+    """The objectives as values to minimise. NaN for one that this result lacks."""
     return [o.sign * metrics.get(o.name, nan) for o in definition.objectives]
+
+
+def bad_side(definition: Definition, metric: str) -> int:
+    """Where a penalty would lie: 1 if above the real values, -1 if below, 0 if that is unknown."""
+    return next((o.sign for o in definition.objectives if o.name == metric), 0)
+
+
+def penalised(definition: Definition, results: Sequence[E], metric: str) -> list[E]:
+    """Those whose value of this metric, such as 1e30, only stands in for a failure."""
+    having = [result for result in results if metric in result.metrics]
+    points = np.nan_to_num(Space.of(definition).encode([result.parameters for result in having]))
+    values, side = np.array([r.metrics[metric] for r in having]), bad_side(definition, metric)
+    found = [penalties(points, sign * values) for sign in ((side,) if side else (1, -1))]
+    return list(compress(having, np.any(found, axis=0)))
 
 
 def excess(inequality: Inequality, parameters: Values, metrics: Metrics) -> float:
     """At most 0 if it holds, and NaN if that cannot be told."""
-    known = (parameters.get(name, metrics.get(name, nan)) for name in inequality.names)
-    numbers = [nan if isinstance(value, str) else float(value) for value in known]
-    return float(inequality.excess(dict(zip(inequality.names, numbers, strict=True))))
+    known = {name: parameters.get(name, metrics.get(name, nan)) for name in inequality.names}
+    numbers = {k: value if isinstance(value, str) else float(value) for k, value in known.items()}
+    try:
+        return float(inequality.excess(numbers))
+    except TypeError:  # text, where an edit has since made the parameter a number
+        return nan
 
 
 def broken(inequalities: Sequence[Inequality], parameters: Values, metrics: Metrics) -> list[str]:
     texts = []
     for inequality in inequalities:
-        if missing := sorted(inequality.names - parameters.keys() - metrics.keys()):
-            texts.append(f"{inequality.text} (no value for {', '.join(missing)})")
-        elif not excess(inequality, parameters, metrics) <= 0:
-            texts.append(inequality.text)
+        if not excess(inequality, parameters, metrics) <= 0:
+            missing = sorted(inequality.names - parameters.keys() - metrics.keys())
+            texts.append(
+                inequality.text + (f" (no value for {', '.join(missing)})" if missing else "")
+            )
     return list(dict.fromkeys(texts))
 
 
@@ -52,11 +68,22 @@ def violations(definition: Definition, result: Evaluation) -> list[str]:
 
 
 def outside_bounds(definition: Definition, parameters: Values) -> list[str]:
+    """The names of the parameters that are, those that an edit has removed included."""
     return [
         p.name
         for p in definition.parameters
         if p.name not in parameters or not p.scale.contains(parameters[p.name])
-    ]
+    ] + [p.name for p in definition.removed if differs(p, parameters)]
+
+
+def why_not_allowed(definition: Definition, values: Values) -> str | None:
+    """Why a point could not be handed out today, if it could not."""
+    for name in outside_bounds(definition, values):
+        return f"{name} = {shown(values.get(name))} is outside the session's bounds or choices"
+    inequalities = definition.parameter_inequalities
+    for text in broken(inequalities, values, known_beforehand(definition, values)):
+        return f"the point breaks the constraint {text}"
+    return None
 
 
 def contenders(definition: Definition, results: Sequence[E]) -> list[E]:
@@ -67,7 +94,13 @@ def contenders(definition: Definition, results: Sequence[E]) -> list[E]:
         if all(objective.name in result.metrics for objective in definition.objectives)
         and not violations(definition, result)
     ]
-    return [r for r in feasible if not outside_bounds(definition, r.parameters)] or feasible
+    inside = [result for result in feasible if not outside_bounds(definition, result.parameters)]
+    # A value of a removed parameter is shown nowhere, so such a result would pass for one inside.
+    return inside or [
+        result
+        for result in feasible
+        if not any(differs(removed, result.parameters) for removed in definition.removed)
+    ]
 
 
 def pareto(definition: Definition, results: Sequence[E]) -> list[E]:

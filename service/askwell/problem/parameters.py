@@ -16,6 +16,7 @@ from askwell.problem.fields import (
     OneOrMany,
     ParameterValue,
     Value,
+    composed,
     listed,
     repeated,
     shown,
@@ -35,6 +36,9 @@ class Parameter(Input):
     choices: Choices | None = None
     ordered: Flag = Field(False, description="Neighbouring choices behave alike.")
     unit: Label | None = None
+    start: ParameterValue | None = Field(
+        None, description="The value in use today, or a best guess. The first trial runs it."
+    )
     default: ParameterValue | None = Field(
         None, description="For a parameter added mid-run: the value that earlier trials ran with."
     )
@@ -57,6 +61,11 @@ class Parameter(Input):
             raise ValueError(f"parameter {self.name!r}: {error}") from None
         if self.default is not None:
             self.read(self.default)
+        if self.start is not None and not self.scale.contains(self.read(self.start)):
+            raise ValueError(
+                f"parameter {self.name!r}: start ({self.start}) is outside {self.low} to "
+                f"{self.high}; move it, widen the range, or remove it"
+            )
         return self
 
     def _check_choices(self) -> None:
@@ -126,6 +135,9 @@ class Parameter(Input):
         if self.choices is not None:
             for choice in self.choices:
                 if identity(choice) == identity(value):
+                    return choice
+            for choice in self.choices:
+                if composed(repr(choice)) == composed(repr(value)):
                     return choice
             raise ValueError(
                 f"{shown(value)} is not a choice of {self.name!r}; "

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
-from math import isfinite, lcm, nan
+from math import floor, isfinite, lcm, log10, nan
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,11 @@ from numpy.typing import NDArray
 from askwell.problem.fields import Value
 
 Floats = NDArray[np.float64]
+
+DIGITS = 10
+"""Solvers read fields of 16 to 20 characters, and some cut a longer number off in silence."""
+FINEST = 1e-5
+"""Of its range: a narrow one gets more digits, so that it can still be divided this finely."""
 
 
 def is_number(value: object) -> bool:
@@ -22,13 +27,24 @@ def identity(value: Value) -> tuple[bool, Value]:
     return isinstance(value, bool), value
 
 
+def shortened(numbers: Floats, digits: int) -> Floats:
+    """To this many significant digits: the floats that such decimals are read as."""
+    sizes = np.abs(numbers)
+    places = digits - 1 - np.floor(np.log10(np.where(sizes > 0, sizes, 1)))
+    if digits > 15 or not (np.abs(places) <= 22).all():  # beyond that, powers of 10 are not exact
+        return np.array([float(f"{number:.{digits}g}") for number in numbers.tolist()])
+    power: Floats = 10.0 ** np.abs(places)
+    fine, coarse = np.rint(numbers * power) / power, np.rint(numbers / power) * power
+    return np.asarray(np.where(places > 0, fine, coarse))
+
+
 class Scale(ABC):
     levels: int
     """How many values there are; 0 if they are continuous."""
 
     @abstractmethod
     def numbers(self, units: Floats) -> Floats:
-        """The values at these coordinates, for use in constraints."""
+        """The values at these coordinates, for constraints. Choices among texts stay texts."""
 
     @abstractmethod
     def values(self, units: Floats) -> list[Value]:
@@ -69,8 +85,15 @@ class Continuous(Scale):
         ends = np.array([self.low, self.high])
         self._start, end = np.log(ends) if log else ends
         self._span = end - self._start
+        narrowness = max(abs(self.low), abs(self.high)) / (self.high - self.low)
+        self._digits = max(DIGITS, floor(log10(narrowness / FINEST)) + 2)
 
     def numbers(self, units: Floats) -> Floats:
+        exact = self.unrounded(units)
+        is_end = (exact == self.low) | (exact == self.high)
+        return np.where(is_end, exact, shortened(exact, self._digits).clip(self.low, self.high))
+
+    def unrounded(self, units: Floats) -> Floats:
         along = self._start + units * self._span
         inner = (np.exp(along) if self.log else along).clip(self.low, self.high)
         # Rounding would otherwise miss the ends, where optima often lie.
@@ -118,7 +141,7 @@ class Stepped(Discrete):
         )
 
     def indices(self, units: Floats) -> NDArray[np.int64]:
-        steps = np.rint((self._axis.numbers(units) - self.low) / self.step)
+        steps = np.rint((self._axis.unrounded(units) - self.low) / self.step)
         return np.asarray(np.clip(steps, 0, self.levels - 1), dtype=np.int64)
 
     def centres(self, indices: NDArray[np.int64]) -> Floats:
@@ -128,7 +151,7 @@ class Stepped(Discrete):
         return self._at(self.indices(units))
 
     def unrounded(self, units: Floats) -> Floats:
-        return self._axis.numbers(units)
+        return self._axis.unrounded(units)
 
     def values(self, units: Floats) -> list[Value]:
         numbers = self.numbers(units)
@@ -148,7 +171,8 @@ class Listed(Discrete):
         self.choices = list(choices)
         self.levels = len(choices)
         self._index = {identity(choice): index for index, choice in enumerate(choices)}
-        self._numbers = np.array([nan if isinstance(c, str) else float(c) for c in choices])
+        has_text = any(isinstance(choice, str) for choice in choices)
+        self._numbers: Floats = np.array(choices, dtype=object if has_text else np.float64)
 
     def indices(self, units: Floats) -> NDArray[np.int64]:
         return np.asarray(np.clip(units * self.levels, 0, self.levels - 1), dtype=np.int64)

@@ -4,16 +4,19 @@ import hashlib
 import json
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
-from math import prod
+from math import nan, prod
 
 import numpy as np
 
+from askwell.problem.constraints import ARRAY_FUNCTIONS
 from askwell.problem.definition import Definition
-from askwell.problem.expressions import Inequality
 from askwell.problem.fields import Values
 from askwell.problem.parameters import Parameter
+from askwell.problem.quantities import reached_from
 from askwell.problem.region import Region
 from askwell.problem.scales import Discrete, Floats, is_number
+from askwell.problem.stored import read_definition
+from askwell_common.formulas.tree import compiled
 
 UNDEFINED = 1e3
 """The excess of a point at which a constraint cannot be computed."""
@@ -27,14 +30,41 @@ def point_key(values: Values) -> str:
     return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()[:32]
 
 
+def key_of(definition: Definition, values: Values) -> str:
+    """The key of a point as today's definition sees it."""
+    names = [*definition.by_name, *(p.name for p in definition.removed if differs(p, values))]
+    return point_key({name: values[name] for name in names if name in values})
+
+
+def differs(held: Parameter, values: Values) -> bool:
+    """Whether a point has another value than the one at which this parameter is held."""
+    return held.name in values and not held.scale.contains(values[held.name])
+
+
+def held_parameters(definition: Definition) -> list[Parameter]:
+    return [p for p in definition.parameters if p.scale.levels == 1] + definition.removed
+
+
+def context_of(definition: Definition, settings: Sequence[Values]) -> Floats:
+    """(n, held): how far each point was from the value of each held parameter."""
+    held = held_parameters(definition)
+    context = np.zeros((len(settings), len(held)))
+    for column, parameter in enumerate(held):
+        (today,) = parameter.scale.values(np.zeros(1))
+        for row, values in enumerate(settings):
+            if differs(parameter, values):
+                then = values[parameter.name]
+                is_distance = is_number(then) and is_number(today)
+                context[row, column] = float(then) - float(today) if is_distance else 1
+    return context
+
+
 class Space:
     """An optimiser's `Domain`. A parameter with a single value takes no coordinate."""
 
-    def __init__(
-        self, parameters: Sequence[Parameter], inequalities: Sequence[Inequality] = ()
-    ) -> None:
-        self.parameters = list(parameters)
-        self.inequalities = list(inequalities)
+    def __init__(self, definition: Definition) -> None:
+        self.parameters = parameters = definition.parameters
+        self.inequalities = inequalities = definition.parameter_inequalities
         self.axes = [p for p in parameters if p.scale.levels != 1] or self.parameters[:1]
         self.dimension = len(self.axes)
         self.lower, self.upper = np.zeros(self.dimension), np.ones(self.dimension)
@@ -42,17 +72,24 @@ class Space:
         self.unordered = np.array([p.type == "choice" and not p.ordered for p in self.axes])
         self.constrained = bool(inequalities)
         self._column = {p.name: column for column, p in enumerate(self.axes)}
-        named = {name for inequality in inequalities for name in inequality.names}
+        behind = [reached_from(part.names, definition.worked_out) for part in inequalities]
+        named = set[str]().union(*behind)
+        self._formulas = {
+            name: compiled(definition.formulas[name].tree, ARRAY_FUNCTIONS)
+            for name in definition.worked_out
+            if name in named
+        }
         self._involved = [p for p in parameters if p.name in named]
         # Steps may meet a limit exactly in decimal. Continuous values need no such allowance.
         continuous = {p.name for p in parameters if not p.scale.levels}
-        self._forgiving = [not i.names & continuous for i in inequalities]
+        self._forgiving = [not names & continuous for names in behind]
 
     @staticmethod
     def of(definition: Definition) -> "Space":
         """Shared between requests, because finding a constrained region takes a search."""
-        wanted = {"parameters", "parameter_constraints", "objectives"}
-        return _cached_space(definition.model_dump_json(include=wanted))
+        texts = dict.fromkeys(part.text for part in definition.parameter_inequalities)
+        parts = definition.model_dump(include={"parameters", "quantities"})
+        return _cached_space(json.dumps({**parts, "parameter_constraints": [*texts]}))
 
     def decode(self, points: Floats) -> list[Values]:
         columns = {p.name: p.scale.values(self._units(p, points)) for p in self.parameters}
@@ -61,12 +98,10 @@ class Space:
     def encode(self, settings: Sequence[Values]) -> Floats:
         """Coordinates outside [0, 1] are out of bounds. A point without a place has NaN."""
         points = np.full((len(settings), self.dimension), np.nan)
-        fixed = [p for p in self.parameters if p.scale.levels == 1]
         for row, values in enumerate(settings):
-            if all(p.name in values for p in self.parameters) and all(
-                p.scale.contains(values[p.name]) for p in fixed
-            ):
-                points[row] = [p.scale.unit(values[p.name]) for p in self.axes]
+            points[row] = [
+                p.scale.unit(values[p.name]) if p.name in values else nan for p in self.axes
+            ]
         return points
 
     def snap(self, points: Floats) -> Floats:
@@ -116,6 +151,9 @@ class Space:
             p.name: (p.scale.numbers if rounded else p.scale.unrounded)(self._units(p, points))
             for p in self._involved
         }
+        with np.errstate(all="ignore"):
+            for name, formula in self._formulas.items():
+                numbers[name] = formula(numbers)
         excess = np.empty((len(points), len(self.inequalities)))
         for column, inequality in enumerate(self.inequalities):
             excess[:, column] = inequality.excess(numbers, self._forgiving[column])
@@ -130,5 +168,4 @@ class Space:
 
 @lru_cache(maxsize=256)
 def _cached_space(parts: str) -> Space:
-    definition = Definition(name="space", budget=1, **json.loads(parts))
-    return Space(definition.parameters, definition.parameter_inequalities)
+    return Space(read_definition(parts))

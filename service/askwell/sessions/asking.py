@@ -13,12 +13,18 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from askwell import limits
-from askwell.engine.step import Turn
+from askwell.engine.step import Step
 from askwell.errors import BusyError
 from askwell.problem.fields import Input, IsWhole, Label
-from askwell.sessions.proposing import TRIED, Fresh, propose, turn_of
+from askwell.problem.space import key_of
+from askwell.problem.start import start_of
+from askwell.sessions import pausing, stopping, trial_states
+from askwell.sessions.new_trials import TRIED, NewTrials, new_trials, results_for_models, step_of
+from askwell.sessions.old_workers import refuse_if_too_new
+from askwell.sessions.scope import reading, writing
 from askwell.sessions.service import Service
-from askwell.sessions.transaction import Transaction, reading, writing
+from askwell.sessions.stopping import StopCheck
+from askwell.sessions.transaction import Transaction
 from askwell.sessions.views import TrialView
 from askwell.storage.records import Session, Trial, TrialState
 
@@ -50,55 +56,72 @@ class Answer(BaseModel):
 class Plan:
     session: Session
     waiting: list[Trial]
-    """Queued and expired trials to hand out first."""
-    turn: Turn
+    """The start, and queued and expired trials, to hand out first."""
+    step: Step | None
+    stop_check: StopCheck | None
 
 
-def ask(service: Service, name: str, request: Ask, actor: str) -> Answer:
+def ask(service: Service, name: str, request: Ask, actor: str, old_worker: bool = False) -> Answer:
     with reading(service, name) as transaction:
         lock = transaction.session.id
+        if old_worker:
+            refuse_if_too_new(transaction.definition)
     with service.database.exclusive(lock):
         for _ in range(MOST_PLANS):
             with reading(service, name) as transaction:
                 plan = _plan(transaction, request, service.database.available_since)
             if isinstance(plan, Answer):
                 return plan
-            fresh = propose(service, plan.session, plan.turn)
+            reason = plan.stop_check.reason(service.compute) if plan.stop_check else None
+            new = NewTrials()
+            if plan.step and reason is None:
+                new = new_trials(service, plan.session, plan.step)
             with writing(service, name, actor) as transaction:
-                if _still_holds(transaction, plan, fresh):
-                    return _hand_out(transaction, request, plan, fresh)
+                if not _still_holds(transaction, plan, new):
+                    continue
+                if reason is None:
+                    return _hand_out(transaction, request, plan, new)
+                stopping.stop(transaction, reason)
+                return _answer(transaction, "done", message=reason)
     raise BusyError("the session kept changing during this ask; ask again")
 
 
 def _plan(transaction: Transaction, request: Ask, available_since: float) -> Plan | Answer:
+    session, budget = transaction.session, transaction.budget()
     if request.key and (earlier := transaction.log.trials_of_ask(request.key)):
         return _answer(transaction, "ok", earlier)
-    open_trials, room = transaction.log.open_trials(), transaction.room()
-    running = [trial for trial in open_trials if trial.state == TrialState.RUNNING]
-    unspent = room + len(running)
-    if unspent <= 0:
-        return _answer(
-            transaction, "done", message=f"the budget of {transaction.definition.budget} is spent"
-        )
-    if transaction.session.pause_reason is not None:
+    if budget.done_reason is not None:
+        return _answer(transaction, "done", message=budget.done_reason)
+    if session.pause_reason is not None:
         return _answer(
             transaction, "paused", message=_paused(transaction), retry_after=PAUSED_SECONDS
         )
 
+    open_trials = transaction.log.open_trials()
+    running = [trial for trial in open_trials if trial.state == TrialState.RUNNING]
     unheard = [trial for trial in open_trials if _cut_off(transaction, trial, available_since)]
     out = running + unheard
-    count = min(request.count, unspent - len(out))
+    count = min(request.count, budget.unspent - len(out))
     if count <= 0:
         message = f"the rest of the budget is out with {len(out)} running trial(s)"
         return _answer(
             transaction, "wait", message=message, retry_after=_patience(transaction, out)
         )
     heard = [trial for trial in open_trials if not _cut_off(transaction, trial, available_since)]
-    waiting = _waiting(transaction, heard)[:count]
-    pending = [trial.parameters for trial in out + waiting]
-    return Plan(
-        transaction.session, waiting, turn_of(transaction, pending, unspent, count - len(waiting))
-    )
+    waiting = (_start(transaction) + _waiting(transaction, heard))[:count]
+    pending, lacking = [trial.parameters for trial in out + waiting], count - len(waiting)
+    step = step_of(transaction, pending, budget.unspent, lacking) if lacking else None
+    may_stop = transaction.definition.stop is not None
+    check = StopCheck(session.definition, *results_for_models(transaction)) if may_stop else None
+    return Plan(session, waiting, step, check)
+
+
+def _start(transaction: Transaction) -> list[Trial]:
+    """A trial of the start, unless there is none or it has been run."""
+    start = start_of(transaction.definition)
+    if start is None or transaction.log.keys_in([key_of(transaction.definition, start)], TRIED):
+        return []
+    return [trial_states.queued(start, "start")]
 
 
 def _cut_off(transaction: Transaction, trial: Trial, available_since: float) -> bool:
@@ -122,11 +145,17 @@ def _waiting(transaction: Transaction, open_trials: Sequence[Trial]) -> list[Tri
 
 
 def _paused(transaction: Transaction) -> str:
-    name = transaction.session.name
-    return (
-        f"the session is paused ({transaction.session.pause_reason}). Resume it with "
-        f'`askwell resume {shlex.quote(name)}`, or PATCH it with {{"paused": false}}'
+    session = transaction.session
+    message = (
+        f"the session is paused ({session.pause_reason}). Resume it with "
+        f'`askwell resume {shlex.quote(session.name)}`, or PATCH it with {{"paused": false}}'
     )
+    if count := len(pausing.suspects(transaction)):
+        message += (
+            f'. If the set-up was at fault, add --rerun, or "rerun": true, to run the {count} '
+            "failed point(s) again at no cost"
+        )
+    return message
 
 
 def _patience(transaction: Transaction, running: Sequence[Trial]) -> int:
@@ -136,56 +165,33 @@ def _patience(transaction: Transaction, running: Sequence[Trial]) -> int:
     return round(min(max(youngest / 10, shortest), longest))
 
 
-def _still_holds(transaction: Transaction, plan: Plan, fresh: Fresh) -> bool:
-    now, then = transaction.session, plan.session
-    count = len(plan.waiting) + len(fresh.trials)
-    keys = (
-        []
-        if transaction.definition.noisy
-        else [transaction.key_of(t.parameters) for t in fresh.trials]
-    )
+def _still_holds(transaction: Transaction, plan: Plan, new: NewTrials) -> bool:
+    now, then, definition = transaction.session, plan.session, transaction.definition
+    stored = [trial for trial in plan.waiting if trial.number]
+    unstored = [trial for trial in plan.waiting + new.trials if not trial.number]
+    keys = [] if definition.noisy else [key_of(definition, t.parameters) for t in unstored]
     return (
         (now.id, now.epoch, now.ask_count) == (then.id, then.epoch, then.ask_count)
         and now.pause_reason is None
-        and count <= transaction.room()
-        and all(transaction.trial(trial.number) == trial for trial in plan.waiting)
+        and now.stop_reason is None
+        and len(stored) + len(unstored) <= transaction.budget().room
+        and all(transaction.trial(trial.number) == trial for trial in stored)
         and not transaction.log.keys_in(keys, TRIED)
     )
 
 
-def _hand_out(transaction: Transaction, request: Ask, plan: Plan, fresh: Fresh) -> Answer:
-    queued = [trial for trial in plan.waiting if trial.state == TrialState.QUEUED]
-    new = [
-        _retry(transaction, t) for t in plan.waiting if t.state == TrialState.EXPIRED
-    ] + fresh.trials
-    if not queued and not new:
-        return _answer(
-            transaction, "exhausted", message="no valid point is left that has not been handed out"
-        )
-    for trial in queued + new:
-        trial.state, trial.started_at = TrialState.RUNNING, transaction.now
-        trial.worker, trial.ask_key = request.worker, request.key or None
-        transaction.renew_lease(trial)
-    for trial in queued:
-        transaction.save(trial)
-    transaction.add(new)
+def _hand_out(transaction: Transaction, request: Ask, plan: Plan, new: NewTrials) -> Answer:
+    trials = [
+        trial_states.next_try(transaction, trial) if trial.state == TrialState.EXPIRED else trial
+        for trial in plan.waiting + new.trials
+    ]
+    if not trials:
+        message = "no valid point is left that has not been handed out"
+        return _answer(transaction, "exhausted", message=message)
+    trial_states.start(transaction, trials, request.worker, request.key or None)
     transaction.session.ask_count += 1
-    fresh.keep(transaction)
-    return _answer(transaction, "ok", queued + new)
-
-
-def _retry(transaction: Transaction, expired: Trial) -> Trial:
-    expired.awaits_retry = False
-    transaction.save(expired)
-    return Trial(
-        state=TrialState.RUNNING,
-        origin="retry",
-        parameters=expired.parameters,
-        attempt=expired.attempt + 1,
-        retry_of=expired.number,
-        ticket=expired.ticket,
-        ticket_epoch=expired.ticket_epoch,
-    )
+    new.save_search(transaction)
+    return _answer(transaction, "ok", sorted(trials, key=lambda trial: trial.number))
 
 
 def _answer(

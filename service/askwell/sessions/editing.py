@@ -1,18 +1,21 @@
 """Changing a session while it runs. No result is lost by an edit."""
 
-import json
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, Field, GetJsonSchemaHandler, model_validator
 
 from askwell.engine.algorithms import check_searchable
 from askwell.errors import BusyError, InvalidError, validated
-from askwell.problem import losses
-from askwell.problem.definition import Definition
-from askwell.problem.fields import Flag, Prose, Values, shown, suggestion
+from askwell.problem.definition import Definition, Objective
+from askwell.problem.fields import Flag, Prose, composed, shown, suggestion
+from askwell.problem.stored import write_definition
+from askwell.sessions import edited_trials, pausing, stopping
 from askwell.sessions.generations import closing_generation
+from askwell.sessions.retracting import rerun_suspects
+from askwell.sessions.scope import reading, writing
 from askwell.sessions.service import Service
-from askwell.sessions.transaction import Transaction, reading, writing
+from askwell.sessions.telling import WHAT_IS_TOLD
+from askwell.sessions.transaction import Transaction
 from askwell.sessions.views import SessionView
 from askwell.storage.records import TrialState
 
@@ -27,7 +30,20 @@ class Edit(BaseModel):
     )
 
     paused: Flag | None = None
+    rerun: Flag | None = Field(
+        None, description="Refund the failures before any success, and queue their points."
+    )
     reason: Prose | None = None
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core: Any, handler: GetJsonSchemaHandler) -> Any:
+        """The definition's fields too, each optional. They are checked once they are merged."""
+        schema = handler(core)
+        definition = handler.resolve_ref_schema(handler(Definition.__pydantic_core_schema__))
+        for name, field in definition["properties"].items():
+            optional = {key: value for key, value in field.items() if key != "default"}
+            handler.resolve_ref_schema(schema)["properties"][name] = optional
+        return schema
 
     @model_validator(mode="before")
     @classmethod
@@ -49,8 +65,10 @@ def edit(service: Service, name: str, request: Edit, actor: str) -> SessionView:
             if transaction.definition == old:
                 _redefine(transaction, new, request.reason)
                 if request.paused is not None:
-                    _set_paused(transaction, request.paused, request.reason)
-                return SessionView.of(transaction.session, transaction.log.tally())
+                    pausing.set_paused(transaction, request.paused, request.reason)
+                if request.rerun:
+                    rerun_suspects(transaction)
+                return SessionView.within(transaction)
     raise BusyError("others keep editing this session; try again")
 
 
@@ -60,11 +78,13 @@ def _edited(old: Definition, changes: dict[str, Any]) -> Definition:
     fields = old.model_dump()
     if changes.get("algorithm", old.algorithm) != old.algorithm:
         fields["options"] = {}  # they belonged to the other algorithm
+    if changes.get("measured") and old.objectives == [Objective()]:
+        del fields["objectives"]  # none was stated, so it becomes the misfit
     fields.update(changes)
     if fields["seed"] in (None, []):
         fields["seed"] = old.seed
-    new = validated(Definition, fields)
-    if new.name != old.name:
+    new = validated(Definition, fields).remembering([*old.removed, *old.parameters])
+    if new.name != composed(old.name):
         raise InvalidError(
             f"name: {old.name!r} cannot become {new.name!r}, because workers report to it. "
             "Export the session as JSON and import it under the new name"
@@ -82,82 +102,20 @@ def _redefine(transaction: Transaction, new: Definition, reason: str | None) -> 
     if not changes:
         return
     if transaction.session.trial_count:
-        _check_results_keep_their_meaning(old, new)
+        edited_trials.check_results_keep_their_meaning(old, new)
+    else:
+        new = new.remembering([])
     if changes.keys() - UNSEEN_BY_OPTIMIZER:
         transaction.log.add_generations(closing_generation(transaction))
         transaction.restart_search()
-    transaction.session.definition = json.dumps(after)
+    transaction.session.definition = write_definition(new)
     transaction.record("edited", reason=reason, **changes)
     if old.by_name.keys() != new.by_name.keys():
-        _complete_old_trials(transaction, [name for name in new.by_name if name not in old.by_name])
-    for trial in transaction.log.open_trials():
-        if trial.state == TrialState.RUNNING:
-            # A first lease starts at the first heartbeat: this worker may never send one.
-            if "lease_seconds" in changes and trial.lease_expires_at is not None:
-                transaction.renew_lease(trial)
-                transaction.save(trial)
-        elif fault := unfit(new, trial.parameters):
-            trial.awaits_retry = False
-            if trial.state == TrialState.QUEUED:
-                trial.state, trial.reason = TrialState.RETRACTED, f"after an edit, {fault}"
-                transaction.record("retracted", trial.number, trial.reason)
-            transaction.save(trial)
-
-
-def _check_results_keep_their_meaning(old: Definition, new: Definition) -> None:
-    for name, was in old.by_name.items():
-        now = new.by_name.get(name)
-        if now is None:
-            if was.scale.levels != 1:
-                raise InvalidError(
-                    f"parameters: {name!r} is missing, and the list replaces the stored one. Send "
-                    "every parameter; to stop varying one, give it a single value"
-                )
-        # A new unit alone mends a label. With new bounds too, the numbers were converted.
-        elif (
-            was.unit
-            and now.unit
-            and was.unit != now.unit
-            and (was.low, was.high) != (now.low, now.high)
-        ):
-            raise InvalidError(
-                f"parameters: the trials hold {name!r} in {was.unit}, and nothing converts them to "
-                f"{now.unit}. Keep the unit, or import converted results into a new session"
-            )
-
-
-def unfit(definition: Definition, values: Values) -> str | None:
-    """Why a point may not be handed out, if it may not."""
-    for name in losses.outside_bounds(definition, values):
-        return f"{name} = {shown(values.get(name))} is outside the session's bounds or choices"
-    for text in losses.broken(definition.parameter_inequalities, values, {}):
-        return f"the point breaks the constraint {text}"
-    return None
-
-
-def _complete_old_trials(transaction: Transaction, added: list[str]) -> None:
-    """Give earlier trials a value for each new parameter. Saving also renews their point keys."""
-    for trial in transaction.log.trials():
-        for name in added:
-            parameter = transaction.definition.by_name[name]
-            if name in trial.parameters:
-                continue
-            if parameter.default is None:
-                raise InvalidError(
-                    f"parameters: {name!r} is new, so earlier trials have no value for it. Give it "
-                    'a "default", the value that they ran with, so that their results stay useful'
-                )
-            trial.parameters[name] = parameter.read(parameter.default)
-            if trial.suggested is not None:
-                trial.suggested[name] = trial.parameters[name]
-        transaction.save(trial)
-
-
-def _set_paused(transaction: Transaction, paused: bool, reason: str | None) -> None:
-    session = transaction.session
-    if paused and session.pause_reason is None:
-        session.pause_reason = reason or f"paused by {transaction.actor}"
-        transaction.record("paused", reason=reason)
-    elif not paused and session.pause_reason is not None:
-        session.pause_reason, session.failure_streak = None, 0
-        transaction.record("resumed", reason=reason)
+        edited_trials.complete_old_trials(
+            transaction, [name for name in new.by_name if name not in old.by_name]
+        )
+    if changes.keys() & set(WHAT_IS_TOLD):
+        edited_trials.judge_again(transaction, old)
+    if new.stop is not None:
+        stopping.note_results(transaction, transaction.log.trials(TrialState.COMPLETED))
+    edited_trials.settle_open_trials(transaction, lease_changed="lease_seconds" in changes)

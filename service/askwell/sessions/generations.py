@@ -4,7 +4,7 @@ import logging
 
 from askwell.engine.step import caught_up
 from askwell.optimizers.protocol import Adaptation
-from askwell.sessions.proposing import turn_of
+from askwell.sessions.new_trials import step_of
 from askwell.sessions.transaction import Transaction
 
 logger = logging.getLogger(__name__)
@@ -21,11 +21,11 @@ def generations(
 
 def closing_generation(transaction: Transaction) -> list[Adaptation]:
     """Its record, if the budget is spent. Asks store the others, and none follows this one."""
-    if transaction.room() > 0:
+    if transaction.budget().room > 0:
         return []
-    turn = turn_of(transaction, pending=[], unspent=0, count=1)
+    step = step_of(transaction, pending=[], unspent=0, count=1)
     try:
-        return caught_up(turn).take_adaptation() if turn.search else []
+        return caught_up(step).take_adaptation() if step.search else []
     except Exception:  # a broken optimiser must not stand in the way of reading or editing
         logger.exception("Session %r: no record of its last generation", transaction.session.name)
         return []

@@ -1,23 +1,25 @@
 """Creating, listing and deleting sessions."""
 
-import json
+import logging
 import secrets
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 
 from askwell.engine.algorithms import check_searchable
 from askwell.errors import ConflictError, NotFoundError
 from askwell.problem.definition import Definition
 from askwell.problem.fields import shown
+from askwell.problem.stored import read_definition, write_definition
+from askwell.sessions.scope import reading, writing
 from askwell.sessions.service import Service
-from askwell.sessions.transaction import reading, stored_definition, writing
 from askwell.sessions.views import SessionView
 from askwell.storage import catalogue
 from askwell.storage.log import Log
 from askwell.storage.records import Event, Session, Tally, TrialState
+
+logger = logging.getLogger(__name__)
 
 
 def create(service: Service, definition: Definition, actor: str) -> tuple[SessionView, bool]:
@@ -28,15 +30,15 @@ def create(service: Service, definition: Definition, actor: str) -> tuple[Sessio
     session = Session(
         uid=uuid.uuid4().hex,
         name=definition.name,
-        definition=json.dumps({**definition.model_dump(), "seed": seed}),
-        created_as=json.dumps(definition.model_dump()),
+        definition=write_definition(definition.model_copy(update={"seed": seed})),
+        created_as=write_definition(definition),
         created_at=now,
         updated_at=now,
     )
     try:
         with service.database.write() as connection:
             catalogue.add_session(connection, session)
-            Log(connection, session.id).add_events([Event(time=now, actor=actor, action="created")])
+            Log(connection, session).add_events([Event(time=now, actor=actor, action="created")])
     except catalogue.NameTakenError:
         return rejoin(service, definition), False
     return SessionView.of(session, Tally()), True
@@ -46,7 +48,7 @@ def rejoin(service: Service, definition: Definition) -> SessionView:
     """The existing session, if it was created with this definition or has it now."""
     with reading(service, definition.name) as transaction:
         sent, current = definition.model_dump(), transaction.definition.model_dump()
-        original = stored_definition(transaction.session.created_as).model_dump()
+        original = read_definition(transaction.session.created_as).model_dump()
         if original["seed"] is None and sent["seed"] is None:
             current["seed"] = None
         if sent not in (original, current):
@@ -55,14 +57,14 @@ def rejoin(service: Service, definition: Definition) -> SessionView:
                 f"session {definition.name!r} exists with another definition: "
                 f"{'; '.join(differences)}. Edit that session, or choose another name"
             )
-        return SessionView.of(transaction.session, transaction.log.tally())
+        return SessionView.within(transaction)
 
 
 def _differences(stored: Any, sent: Any, path: str) -> Iterator[str]:
     if isinstance(stored, dict) and isinstance(sent, dict):
         for key in {**stored, **sent}:
             yield from _differences(stored.get(key), sent.get(key), f"{path}.{key}".lstrip("."))
-    elif stored != sent and path in ("parameters", "objectives"):
+    elif stored != sent and path in ("parameters", "objectives", "quantities", "measured"):
         stored_names, sent_names = ([item["name"] for item in items] for items in (stored, sent))
         if stored_names != sent_names:
             yield f"{path} are {shown(stored_names)}, not {shown(sent_names)}"
@@ -75,17 +77,26 @@ def _differences(stored: Any, sent: Any, path: str) -> Iterator[str]:
 
 def get(service: Service, name: str) -> SessionView:
     with reading(service, name) as transaction:
-        return SessionView.of(transaction.session, transaction.log.tally())
+        return SessionView.within(transaction)
 
 
 def list_all(service: Service) -> list[SessionView]:
     with service.database.read() as connection:
-        tallies = catalogue.all_tallies(connection)
-        views = [SessionView.of(s, tallies[s.id]) for s in catalogue.all_sessions(connection)]
-    for index, view in enumerate(views):
-        if view.lease_seconds and view.counts[TrialState.RUNNING]:
-            with suppress(NotFoundError):
-                views[index] = get(service, view.name)  # settles its leases
+        tallies, sessions = catalogue.all_tallies(connection), catalogue.all_sessions(connection)
+    views = []
+    for session in sessions:
+        tally = tallies[session.id]
+        try:
+            view = SessionView.of(session, tally)
+            has_leases = view.lease_seconds and tally.counts[TrialState.RUNNING]
+            if has_leases or tally.charged[TrialState.FAILED]:
+                view = get(service, view.name)  # settles its leases, and finds suspect failures
+        except NotFoundError:
+            continue
+        except (AttributeError, LookupError, TypeError, ValueError):
+            logger.exception("Session %r is damaged, and is left out of the list", session.name)
+            continue
+        views.append(view)
     return views
 
 

@@ -5,9 +5,10 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from askwell import limits
+from askwell.problem.curves import CurveLists, as_lists, unpack
 from askwell.sessions.generations import generations
+from askwell.sessions.scope import reading
 from askwell.sessions.service import Service
-from askwell.sessions.transaction import reading
 from askwell.sessions.views import EventView, TrialView
 from askwell.storage.records import TrialState
 
@@ -28,9 +29,19 @@ class GenerationPage(Page):
     generations: list[dict[str, Any]]
 
 
+class ToldCurves(BaseModel):
+    curves: CurveLists = Field(description="Each one's x and y. What is not finite is text.")
+
+
 def trial(service: Service, name: str, number: int) -> TrialView:
     with reading(service, name) as transaction:
         return TrialView.of(transaction.trial(number), transaction.definition)
+
+
+def curves(service: Service, name: str, number: int) -> ToldCurves:
+    with reading(service, name) as transaction:
+        packed = transaction.log.curves([transaction.trial(number).number])
+    return ToldCurves(curves=as_lists(unpack(packed.get(number))))
 
 
 def trials(

@@ -1,15 +1,23 @@
 """Sessions, trials and events as callers see them. Fields may be added, never removed."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any, Literal, overload
 
 from pydantic import BaseModel, Field
 
 from askwell.problem import losses
-from askwell.problem.definition import Definition, Objective
+from askwell.problem.definition import Definition, Objective, Stop
 from askwell.problem.fields import Values
+from askwell.problem.measured import Measured
+from askwell.problem.outcomes import metrics_of
 from askwell.problem.parameters import Parameter
-from askwell.sessions.transaction import stored_definition
+from askwell.problem.quantities import Quantity
+from askwell.problem.stored import read_definition
+from askwell.sessions import pausing
+from askwell.sessions.budget import Budget
+from askwell.sessions.transaction import Transaction
 from askwell.storage.records import Event, Session, Tally, Trial, TrialState
 
 
@@ -30,10 +38,18 @@ class SessionView(BaseModel):
     counts: dict[TrialState, int]
     paused: bool
     pause_reason: str | None
+    done_reason: str | None
+    suspect_failures: list[int] = Field(description="Trials that failed before any success.")
+    required_metrics: list[str] = Field(description="What a worker must tell.")
+    required_curves: list[str]
+    units: dict[str, str] = Field(description="Of parameters and metrics.")
     parameters: list[Parameter]
     objectives: list[Objective]
+    quantities: list[Quantity]
+    measured: list[Measured]
     parameter_constraints: list[str]
     outcome_constraints: list[str]
+    stop: Stop | None
     algorithm: str
     options: dict[str, Any]
     seed: int
@@ -44,28 +60,46 @@ class SessionView(BaseModel):
     updated_at: datetime
 
     @classmethod
-    def of(cls, session: Session, tally: Tally) -> "SessionView":
-        definition = stored_definition(session.definition)
+    def within(cls, transaction: Transaction) -> "SessionView":
+        tally = transaction.log.tally()
+        suspects = pausing.suspects(transaction) if tally.charged[TrialState.FAILED] else []
+        return cls.of(transaction.session, tally, suspects)
+
+    @classmethod
+    def of(cls, session: Session, tally: Tally, suspects: Sequence[Trial] = ()) -> "SessionView":
+        definition = read_definition(session.definition)
+        budget = Budget.of(session, definition.budget, tally.charged)
         paused = session.pause_reason is not None
-        done = tally.spent - tally.counts[TrialState.RUNNING] >= definition.budget
-        return cls(
+        return cls.model_construct(  # a stored definition is not judged again
             **{name: getattr(definition, name) for name in Definition.model_fields},
             uid=session.uid,
-            status="done" if done else "paused" if paused else "active",
-            spent=tally.spent,
+            status="done" if budget.done_reason else "paused" if paused else "active",
+            spent=budget.spent,
             counts=tally.counts,
             paused=paused,
             pause_reason=session.pause_reason,
+            done_reason=budget.done_reason,
+            suspect_failures=[trial.number for trial in suspects],
+            required_metrics=definition.required_metrics,
+            required_curves=list(definition.measured_curves),
+            units=definition.units,
             created_at=moment(session.created_at),
             updated_at=moment(session.updated_at),
         )
+
+
+def worked_out(definition: Definition, trial: Trial) -> Trial:
+    """The trial with its quantities and its misfit among its metrics. Never store that."""
+    if not definition.worked_out:
+        return trial
+    return replace(trial, metrics=metrics_of(definition, trial))
 
 
 class TrialView(BaseModel):
     id: int
     state: TrialState
     parameters: Values = Field(description="As run.")
-    metrics: dict[str, float]
+    metrics: dict[str, float] = Field(description="As told, and as worked out from that.")
     feasible: bool | None = Field(description="Null unless the trial is completed.")
     violations: list[str]
     in_bounds: bool
@@ -87,6 +121,7 @@ class TrialView(BaseModel):
     @classmethod
     def of(cls, trial: Trial, definition: Definition) -> "TrialView":
         completed, running = trial.state == TrialState.COMPLETED, trial.state == TrialState.RUNNING
+        trial = worked_out(definition, trial)
         violations = losses.violations(definition, trial) if completed else []
         return cls(
             id=trial.number,

@@ -33,8 +33,9 @@ def all_tallies(connection: sa.Connection) -> dict[int, Tally]:
     """By session id."""
     groups = trials.c.session_id, trials.c.state, trials.c.charged
     tallies: dict[int, Tally] = defaultdict(Tally)
+    counted = (trials.c.session_id == sessions.c.id) & (trials.c.number <= sessions.c.trial_count)
     for session_id, state, charged, count in connection.execute(
-        sa.select(*groups, sa.func.count()).group_by(*groups)
+        sa.select(*groups, sa.func.count()).where(counted).group_by(*groups)
     ):
         tallies[session_id].add(state, charged, count)
     return tallies
@@ -43,9 +44,10 @@ def all_tallies(connection: sa.Connection) -> dict[int, Tally]:
 def add_session(connection: sa.Connection, session: Session) -> None:
     columns = {name: value for name, value in vars(session).items() if name != "id"}
     try:
-        session.id = connection.execute(
-            sessions.insert().returning(sessions.c.id), columns
-        ).scalar_one()
+        # Not RETURNING, which SQLite has only since 3.35.
+        key = connection.execute(sessions.insert(), columns).inserted_primary_key
+        assert key is not None
+        session.id = key[0]
     except sa.exc.IntegrityError as error:
         raise NameTakenError(session.name) from error
 

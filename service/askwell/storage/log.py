@@ -1,7 +1,9 @@
 """Queries on one session's trials, events and optimiser.
 
-Those of an ask or a tell are built once, and each uses an index, so their cost does not grow with
-the session.
+Those of an ask or a tell are built once, and each uses an index.
+
+Trials numbered beyond the session's `trial_count` are staged: an import writes them in small
+transactions, and no query here sees them until it raises that count.
 """
 
 from collections.abc import Collection, Sequence
@@ -9,12 +11,14 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from askwell.storage.records import SPENDING, Event, Search, Tally, Trial, TrialState
-from askwell.storage.tables import events, generations, searches, trials
+from askwell.storage.records import SPENDING, Event, Search, Session, Tally, Trial, TrialState
+from askwell.storage.tables import curves, events, generations, searches, trials
 
 
 def _mine(table: sa.Table) -> sa.ColumnElement[bool]:
-    return table.c.session_id == sa.bindparam("session")
+    mine = table.c.session_id == sa.bindparam("session")
+    # Adding 0 keeps SQLite from preferring the primary key to a selective index.
+    return mine & (table.c.number + 0 <= sa.bindparam("last")) if table is trials else mine
 
 
 def _select(table: sa.Table) -> sa.Select[Any]:
@@ -43,11 +47,17 @@ _TALLY = (
     .where(_mine(trials))
     .group_by(trials.c.state, trials.c.charged)
 )
-_COUNT = sa.select(sa.func.count()).where(_mine(trials))
-_UNSPENT = sa.union_all(
-    _COUNT.where(trials.c.state.in_(sorted(set(TrialState) - SPENDING))),
-    _COUNT.where(trials.c.state.in_(sorted(SPENDING)), trials.c.charged == sa.false()),
+_CHARGED = (
+    sa.select(trials.c.state, sa.func.count())
+    .where(trials.c.session_id == sa.bindparam("session"))  # staged trials are never charged
+    .where(trials.c.state.in_(sorted(SPENDING)), trials.c.charged == sa.true())
+    .group_by(trials.c.state)
 )
+_DROP_STAGED = trials.delete().where(
+    trials.c.session_id == sa.bindparam("session"),
+    trials.c.number > sa.bindparam("after"),
+)
+_CURVES = _select(curves).where(curves.c.number.in_(sa.bindparam("trials", expanding=True)))
 _KEY_STATES = sa.union_all(_key_states(trials.c.point_key), _key_states(trials.c.suggested_key))
 _SAVE_TRIAL = trials.update().where(_mine(trials), trials.c.number == sa.bindparam("trial"))
 _ADD_TRIAL = trials.insert()
@@ -58,8 +68,8 @@ _SAVE_SEARCH = searches.update().where(_mine(searches))
 class Log:
     """Writers must hold the session's row lock."""
 
-    def __init__(self, connection: sa.Connection, session_id: int) -> None:
-        self.connection, self.session_id = connection, session_id
+    def __init__(self, connection: sa.Connection, session: Session) -> None:
+        self.connection, self.session = connection, session
 
     def trial(self, number: int) -> Trial | None:
         return next(iter(self._trials(_ONE, trial=number)), None)
@@ -100,9 +110,26 @@ class Log:
             tally.add(*group)
         return tally
 
-    def count_unspent(self) -> int:
-        """The trials that cost no budget, which are few even in a long session."""
-        return sum(self._run(_UNSPENT).scalars())
+    def count_charged(self) -> dict[TrialState, int]:
+        """The trials that count against the budget, by state. Quicker than a tally."""
+        return {state: count for state, count in self._run(_CHARGED)}  # noqa: C416
+
+    def drop_staged(self, after: int) -> int:
+        """Delete the staged trials beyond this number, and say how many there were."""
+        return self._run(_DROP_STAGED, after=after).rowcount
+
+    def last_staged(self) -> int:
+        last = sa.select(sa.func.max(trials.c.number)).where(trials.c.session_id == self.session.id)
+        return self.connection.scalar(last) or 0
+
+    def curves(self, numbers: Sequence[int]) -> dict[int, bytes]:
+        """Packed, by trial. Not every trial has any."""
+        chunks = (list(numbers[start : start + 500]) for start in range(0, len(numbers), 500))
+        return {r.number: r.packed for chunk in chunks for r in self._run(_CURVES, trials=chunk)}
+
+    def save_curves(self, number: int, packed: bytes | None) -> None:
+        self._run(curves.delete().where(_mine(curves), curves.c.number == number))
+        self._insert(curves.insert(), [{"number": number, "packed": packed}] if packed else [])
 
     def add_trials(self, new: Sequence[Trial]) -> None:
         self._insert(_ADD_TRIAL, [vars(trial) for trial in new])
@@ -137,7 +164,10 @@ class Log:
         self._append(generations, [{"record": record} for record in records])
 
     def _run(self, statement: sa.Executable, /, **values: Any) -> sa.CursorResult[*tuple[Any, ...]]:
-        return self.connection.execute(statement, {"session": self.session_id, **values})
+        mine = {"session": self.session.id}
+        if statement is not _SAVE_SEARCH:  # an UPDATE takes a name that it lacks for a column
+            mine["last"] = self.session.trial_count
+        return self.connection.execute(statement, {**mine, **values})
 
     def _trials(self, query: sa.Executable, **values: Any) -> list[Trial]:
         # Sorted here, because ORDER BY would tempt SQLite away from the selective index.
@@ -152,7 +182,7 @@ class Log:
 
     def _insert(self, statement: sa.Insert, rows: Sequence[dict[str, Any]]) -> None:
         if rows:
-            self.connection.execute(statement, [{**r, "session_id": self.session_id} for r in rows])
+            self.connection.execute(statement, [{**r, "session_id": self.session.id} for r in rows])
 
     def _append(self, table: sa.Table, rows: Sequence[dict[str, Any]]) -> None:
         if rows:

@@ -28,7 +28,11 @@ class Session:
     created_as: str
     """JSON, as first sent: sending that again must succeed whatever was edited since."""
     pause_reason: str | None = None
+    stop_reason: str | None = None
+    """Why asks answer `done` early. It is worked out again after the search restarts."""
     failure_streak: int = 0
+    set_up_until: int = 0
+    """Failures up to this `told_order` came before any success, and may be the set-up's fault."""
     epoch: int = 0
     """Raised whenever the optimiser must restart from the trial log."""
     ask_count: int = 0
@@ -52,6 +56,8 @@ class Trial:
     metrics: dict[str, float] = field(default_factory=dict)
     non_finite: dict[str, str] = field(default_factory=dict)
     std_errors: dict[str, float] = field(default_factory=dict)
+    curve_distance: float | None = None
+    """From its curves to the measured ones. Renewed when those are edited."""
     metadata: dict[str, Any] = field(default_factory=dict)
     reason: str | None = None
     worker: str | None = None
@@ -109,12 +115,11 @@ class Token:
 
 @dataclass
 class Tally:
-    """A session's trials by state, and how many of them count against its budget."""
+    """A session's trials by state: all of them, and those that the budget pays for."""
 
     counts: dict[TrialState, int] = field(default_factory=lambda: dict.fromkeys(TrialState, 0))
-    spent: int = 0
+    charged: dict[TrialState, int] = field(default_factory=lambda: dict.fromkeys(TrialState, 0))
 
     def add(self, state: TrialState, charged: bool, count: int) -> None:
         self.counts[state] += count
-        if charged and state in SPENDING:
-            self.spent += count
+        self.charged[state] += charged * count

@@ -48,7 +48,9 @@ sessions = sa.Table(
     _required("definition", sa.Text),
     _required("created_as", sa.Text),
     sa.Column("pause_reason", sa.Text),
+    sa.Column("stop_reason", sa.Text),
     _required("failure_streak", sa.Integer),
+    sa.Column("set_up_until", sa.Integer, nullable=False, server_default="0"),
     _required("epoch", sa.Integer),
     _required("ask_count", sa.Integer),
     _required("trial_count", sa.Integer),
@@ -73,6 +75,7 @@ trials = sa.Table(
     _required("metrics", JsonText),
     _required("non_finite", JsonText),
     _required("std_errors", JsonText),
+    sa.Column("curve_distance", sa.Double),
     _required("metadata", JsonText),
     sa.Column("reason", sa.Text),
     sa.Column("worker", sa.Text),
@@ -95,6 +98,10 @@ trials = sa.Table(
     sa.Index("askwell_trials_suggested", "session_id", "suggested_key"),
     sa.Index("askwell_trials_ask", "session_id", "ask_key"),
     sa.Index("askwell_trials_add", "session_id", "add_key"),
+)
+
+curves = sa.Table(
+    "askwell_curves", metadata, _session_key(), _number_key(), _required("packed", sa.LargeBinary)
 )
 
 searches = sa.Table(
@@ -133,4 +140,12 @@ tokens = sa.Table(
     sa.Column("sessions", JsonText),
     _required("created_at", sa.Double),
     sa.Column("revoked_at", sa.Double),
+)
+
+sign_ins = sa.Table(
+    "askwell_sign_ins",
+    metadata,
+    sa.Column("digest", sa.Text, primary_key=True),
+    _required("token_digest", sa.Text),
+    _required("expires_at", sa.Double),
 )

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from askwell.sessions.scope import reading
 from askwell.sessions.service import Service
-from askwell.sessions.transaction import reading
 from askwell.transfer.archive import document as archive
 from askwell.transfer.tables import csv_export
-from askwell.transfer.tables.notation import Mark
+from askwell_common.notation import Mark
 
 Format = Literal["csv", "json"]
 

@@ -1,22 +1,28 @@
 """Taking in a file.
 
-It is read and compared with the session outside any write, which then only adds the new trials.
+It is read and compared with the session outside any write, and a large one in another process.
 """
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
+from contextlib import nullcontext
 
+from askwell.engine.pool import InProcess
 from askwell.errors import BusyError
 from askwell.problem import losses
+from askwell.problem.curves import pack
 from askwell.problem.definition import Definition
 from askwell.problem.fields import listed, shown
+from askwell.problem.outcomes import metrics_of
+from askwell.problem.stored import read_definition
+from askwell.sessions.bulk import Bulk, add_bulk
+from askwell.sessions.scope import reading
 from askwell.sessions.service import Service
-from askwell.sessions.transaction import Transaction, reading, writing
-from askwell.storage.records import TrialState
+from askwell.storage.records import Trial, TrialState
 from askwell.transfer import known
-from askwell.transfer.archive import document as archive
-from askwell.transfer.archive import restoring
+from askwell.transfer.archive import document, restoring
+from askwell.transfer.archive.curves import carry_curves
 from askwell.transfer.archive.merging import results_in
+from askwell.transfer.archive.version2 import Archive
 from askwell.transfer.report import (
     Findings,
     ImportOptions,
@@ -28,53 +34,55 @@ from askwell.transfer.report import (
 from askwell.transfer.tables.table import read_table
 
 MOST_TRIES = 3
+SMALL_BYTES = 16_000
+"""Such a file is read sooner than a process starts."""
 
 
 def import_file(
     service: Service, name: str, data: bytes, options: ImportOptions, actor: str
 ) -> ImportReport:
     """A table adds its results. A JSON export becomes the session, unless that has trials."""
-    if not archive.is_json(data):
-        return _add(service, name, partial(read_table, data, options=options), options, actor)
-    saved = archive.read(data)
+    if not document.is_json(data):
+        return _add(service, name, data, options, actor)
+    saved = document.read(data)
     report = restoring.restore(service, name, saved, options.dry_run, actor)
-    return report or _add(service, name, partial(results_in, saved), options, actor)
+    return report or _add(service, name, saved, options, actor)
 
 
 def _add(
-    service: Service,
-    name: str,
-    read: Callable[[Definition], Findings],
-    options: ImportOptions,
-    actor: str,
+    service: Service, name: str, file: bytes | Archive, options: ImportOptions, actor: str
 ) -> ImportReport:
-    for _ in range(MOST_TRIES):
-        with reading(service, name) as transaction:
-            before, definition = transaction.session, transaction.definition
-            trials, events = transaction.log.trials(), transaction.log.events()
-        findings = read(definition)
-        sieve = known.Sieve(definition, findings)
-        sieve.skip_known(known.ever_told(trials, events))
-        if findings.runs and not options.dry_run:
-            with writing(service, name, actor) as transaction:
-                if (transaction.session.id, transaction.definition) != (before.id, definition):
-                    continue
-                sieve.skip_known(transaction.log.results_since(before.told_count))
-                _write(transaction, findings)
-        return _report(findings, definition, options.dry_run)
-    raise BusyError("others keep editing this session; try again")
+    is_large = isinstance(file, bytes) and len(file) > SMALL_BYTES
+    compute = service.compute if is_large else InProcess()
+    with reading(service, name) as transaction:
+        lock = transaction.session.id
+    with nullcontext() if options.dry_run else service.database.exclusive(lock):
+        for _ in range(MOST_TRIES):
+            with reading(service, name) as transaction:
+                before, log = transaction.session, transaction.log
+                told = list(known.ever_told(log.trials(), log.events()))
+            report, bulk = compute.run("import", _read, before.definition, file, options, told)
+            if not bulk.count or add_bulk(service, before, bulk, actor, skipped=report.skipped):
+                return report
+    raise BusyError("others keep changing this session; try again")
 
 
-def _write(transaction: Transaction, findings: Findings) -> None:
-    trials = [run.trial for run in findings.runs]
-    if not trials:
-        return
-    for trial in trials:
-        transaction.finish(trial, trial.state, trial.reason)
-    transaction.add(trials)
-    transaction.restart_search()
-    first, last, skipped = trials[0].number, trials[-1].number, len(findings.skipped)
-    transaction.record("imported", imported=len(trials), skipped=skipped, first=first, last=last)
+def _read(
+    stored: str, file: bytes | Archive, options: ImportOptions, told: list[Trial]
+) -> tuple[ImportReport, Bulk]:
+    definition = read_definition(stored)
+    if isinstance(file, bytes):
+        findings, curves = read_table(file, definition, options), {}
+    else:
+        findings = results_in(file, definition)
+        curves = carry_curves(file, findings, definition)
+    known.Sieve(definition, findings).skip_known(told)
+    runs = [] if options.dry_run else findings.runs
+    packed = {
+        place: one for place, run in enumerate(runs) if (one := pack(curves.get(run.row, {})))
+    }
+    bulk = Bulk.of(definition, [run.trial for run in runs], packed)
+    return _report(findings, definition, options.dry_run), bulk
 
 
 def _report(findings: Findings, definition: Definition, dry_run: bool) -> ImportReport:
@@ -100,6 +108,7 @@ def _remarks(run: Run, definition: Definition) -> Iterator[str]:
     if outside := losses.outside_bounds(definition, trial.parameters):
         values = ", ".join(f"{name} = {shown(trial.parameters[name])}" for name in outside)
         yield f"kept, but outside the session's bounds: {values}"
-    lacking = [name for name in definition.metric_names if name not in trial.metrics]
+    metrics = metrics_of(definition, trial)
+    lacking = [name for name in definition.metric_names if name not in metrics]
     if lacking and trial.state == TrialState.COMPLETED:
         yield f"kept, but infeasible for want of a value for {listed(lacking)}"

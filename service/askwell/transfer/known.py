@@ -49,7 +49,8 @@ class Sieve:
         self._parameters = list(definition.by_name)
         present = {name for run in findings.runs for name in run.trial.metrics}
         present |= {objective.name for objective in definition.objectives}
-        self._metrics = [name for name in definition.metric_names if name in present]
+        needed = dict.fromkeys(definition.required_metrics + definition.metric_names)
+        self._metrics = [name for name in needed if name in present]
 
     def skip_known(self, results: Iterable[Trial]) -> None:
         """Each result accounts for one run, so a measurement that was repeated is kept."""

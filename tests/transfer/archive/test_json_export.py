@@ -8,17 +8,14 @@ from operator import getitem
 import pytest
 
 from askwell import transfer
+from askwell.analysis.best import best
 from askwell.errors import ConflictError, InvalidError
-from askwell.sessions import asking, insight, lifecycle, listing, telling
+from askwell.sessions import asking, lifecycle, listing, telling
 from askwell.sessions.reports import Report
 from askwell.sessions.service import Service
 from askwell.storage.records import Event, Search, Session, Trial
-from askwell.transfer.archive.archive_format import (
-    SavedEvent,
-    SavedSearch,
-    SavedSession,
-    SavedTrial,
-)
+from askwell.transfer.archive.version1 import SavedEvent, SavedSearch
+from askwell.transfer.archive.version2 import SavedSession, SavedTrial
 from tests.support.api import PLANE, Api, definition
 from tests.support.transfer import download, fill_with_every_state, upload
 
@@ -127,7 +124,7 @@ def test_the_deepest_metadata_that_a_tell_takes_imports_again(sqlite_api):
     ("record", "model", "derived"),
     [
         (Session, SavedSession, {"id", "name"}),
-        (Trial, SavedTrial, {"number", "point_key", "suggested_key"}),
+        (Trial, SavedTrial, {"number", "point_key", "suggested_key", "curve_distance"}),
         (Search, SavedSearch, set()),
         (Event, SavedEvent, {"number"}),
     ],
@@ -145,7 +142,7 @@ def edited(document, path, value):
 @pytest.mark.parametrize(
     ("path", "value", "fragment"),
     [
-        (["version"], 2, "newer askwell"),
+        (["version"], 3, "newer askwell"),
         (["format"], "other", "no export of a session"),
         (["trials"], [], "0 of 15 trials"),
         (["trials", 1, "id"], 1, "trials[1].id"),
@@ -169,13 +166,13 @@ def test_a_truncated_export_is_refused(sqlite_api, export):
     assert "damaged" in refusal["detail"]
 
 
-def test_a_search_that_is_left_out_restarts_from_the_trials(sqlite_api, export):
+def test_a_search_that_is_unreadable_or_left_out_restarts_from_the_trials(sqlite_api, export):
     changed = json.loads(edited(export, ["session", "definition", "algorithm"], "multide"))
     changed["session"]["definition"]["options"] = {}
-    session = fresh(sqlite_api)
-    assert '"search": null' in upload(session, json.dumps(changed), expect=422)["detail"]
-    upload(session, edited(changed, ["search"], None))
-    assert "fallback" not in {trial["origin"] for trial in session.run(4)}
+    for file, notes in ((json.dumps(changed), 1), (edited(changed, ["search"], None), 0)):
+        session = fresh(sqlite_api)
+        assert sum("rebuilt" in note for note in upload(session, file)["notes"]) == notes
+        assert "fallback" not in {trial["origin"] for trial in session.run(4)}
 
 
 def test_an_edited_export_is_refused_or_works(postgres, export):
@@ -201,7 +198,7 @@ def use(service, name):
     with suppress(ConflictError):
         telling.tell(service, name, 12, Report(value=1), "test")
     assert asking.ask(service, name, asking.Ask(count=3), "test").status in ("ok", "paused")
-    for read in (lifecycle.get, listing.trials, listing.events, listing.adaptation, insight.best):
+    for read in (lifecycle.get, listing.trials, listing.events, listing.adaptation, best):
         read(service, name).model_dump_json()
     table = transfer.export_file(service, name, "csv").content
     transfer.import_file(service, name, table, transfer.ImportOptions(), "test")

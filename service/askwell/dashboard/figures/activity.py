@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from askwell.analysis.snapshot import Snapshot
 from askwell.dashboard.figures.common import (
     ACCENT,
     GREY,
@@ -15,10 +16,9 @@ from askwell.dashboard.figures.common import (
     thinned,
     titled,
 )
-from askwell.dashboard.readings.snapshot import Snapshot
-from askwell.dashboard.wording import duration
 from askwell.problem.scales import is_number
 from askwell.storage.records import Trial
+from askwell.wording import duration
 
 COLOURS = {
     "completed": ACCENT,

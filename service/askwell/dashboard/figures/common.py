@@ -4,11 +4,11 @@ import html
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from askwell.dashboard.readings.snapshot import Snapshot
-from askwell.dashboard.wording import exact, heading, quantity, shortened
+from askwell.analysis.snapshot import Snapshot
 from askwell.problem.fields import Value
 from askwell.problem.parameters import Parameter
 from askwell.storage.records import Trial
+from askwell.wording import exact, heading, quantity, shortened
 
 Json = dict[str, Any]
 T = TypeVar("T")

@@ -1,6 +1,7 @@
 """The model's slices, surface and accuracy."""
 
 from askwell import limits
+from askwell.analysis.snapshot import Snapshot
 from askwell.dashboard.figures.common import (
     ACCENT,
     BAND,
@@ -15,9 +16,8 @@ from askwell.dashboard.figures.common import (
     thinned,
 )
 from askwell.dashboard.figures.value_axis import ValueAxis
-from askwell.dashboard.readings.model import ModelReading, Sweep
-from askwell.dashboard.readings.snapshot import Snapshot
-from askwell.dashboard.wording import heading, rounded
+from askwell.dashboard.sweeps import ModelPanels, Sweep
+from askwell.wording import heading, rounded
 
 Z_95 = 1.96
 MOST_DOTS = 300
@@ -29,7 +29,7 @@ def _half_interval(std: float) -> float:
     return min(Z_95 * std, limits.MAGNITUDE)
 
 
-def slices(snapshot: Snapshot, model: ModelReading) -> list[Json]:
+def slices(snapshot: Snapshot, model: ModelPanels) -> list[Json]:
     """On a common scale, so that a flat slice means a parameter that matters little."""
     means = [mean for sweep in model.slices for mean in sweep.means if mean is not None]
     low = max(min(means, default=0), -limits.MAGNITUDE)
@@ -40,7 +40,7 @@ def slices(snapshot: Snapshot, model: ModelReading) -> list[Json]:
     return [_slice(snapshot, model, sweep, extent) for sweep in model.slices]
 
 
-def _slice(snapshot: Snapshot, model: ModelReading, sweep: Sweep, extent: Json) -> Json:
+def _slice(snapshot: Snapshot, model: ModelPanels, sweep: Sweep, extent: Json) -> Json:
     (parameter,), (values,) = sweep.parameters, sweep.values
     x = [position(parameter, value) for value in values]
     margins = [_half_interval(std) for std in sweep.stds]
@@ -73,7 +73,7 @@ def _slice(snapshot: Snapshot, model: ModelReading, sweep: Sweep, extent: Json) 
     )
 
 
-def surface(snapshot: Snapshot, model: ModelReading, sweep: Sweep, uncertainty: bool) -> Json:
+def surface(snapshot: Snapshot, model: ModelPanels, sweep: Sweep, uncertainty: bool) -> Json:
     across, up = sweep.parameters
     x, y = ([position(p, v) for v in vs] for p, vs in zip((across, up), sweep.values, strict=True))
     stds = [None if m is None else std for m, std in zip(sweep.means, sweep.stds, strict=True)]
@@ -112,7 +112,7 @@ def surface(snapshot: Snapshot, model: ModelReading, sweep: Sweep, uncertainty: 
     )
 
 
-def accuracy(snapshot: Snapshot, model: ModelReading) -> Json:
+def accuracy(snapshot: Snapshot, model: ModelPanels) -> Json:
     axis = ValueAxis.fitting([trial.observed for trial in model.accuracy.trials], scale="linear")
     held_out = [trial for trial in model.accuracy.trials if axis.holds(trial.observed)]
     ends = [axis.place(axis.low), axis.place(axis.high)]

@@ -8,13 +8,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import isfinite, log
 
+from askwell.analysis.snapshot import Snapshot
 from askwell.dashboard.figures.common import ACCENT, GOLD, INK, Json, figure, label, thinned
 from askwell.dashboard.figures.progress import objective_axis
-from askwell.dashboard.readings.snapshot import Snapshot
-from askwell.dashboard.wording import exact, rounded
 from askwell.problem.definition import Objective
 from askwell.problem.parameters import Parameter
 from askwell.storage.records import Trial, TrialState
+from askwell.wording import exact, rounded
 
 MOST_LINES = 400
 """In each band."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from askwell.analysis.snapshot import INFEASIBLE, Snapshot
 from askwell.dashboard.figures.common import (
     ACCENT,
     DOT,
@@ -18,10 +19,9 @@ from askwell.dashboard.figures.common import (
     titled,
 )
 from askwell.dashboard.figures.value_axis import Scale, ValueAxis
-from askwell.dashboard.readings.snapshot import INFEASIBLE, Snapshot
-from askwell.dashboard.wording import heading_of, quantity
 from askwell.problem.definition import Objective
 from askwell.storage.records import Trial, TrialState
+from askwell.wording import heading_of, quantity
 
 CROSS = {"symbol": "x-thin", "size": 7, "line": {"color": RED, "width": 1.8}}
 CROWD = 300

@@ -13,12 +13,12 @@ from askwell.dashboard.forms import CORRECTABLE, Form, as_number, read_form, rea
 from askwell.dashboard.rendering import session_path
 from askwell.dashboard.routing import page_router
 from askwell.dashboard.visits import ByAdmin, Visit
-from askwell.dashboard.wording import HOUR
 from askwell.errors import InvalidError, MalformedError, validated
 from askwell.optimizers.registry import ALGORITHMS
 from askwell.problem.definition import Definition
 from askwell.sessions import lifecycle
 from askwell.transfer.json_input import parse_json
+from askwell.wording import HOUR
 
 router = page_router()
 

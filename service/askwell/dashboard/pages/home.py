@@ -5,10 +5,10 @@ from contextlib import suppress
 from fastapi import Response
 
 from askwell.access.tokens import Role
+from askwell.analysis.snapshot import Snapshot
+from askwell.analysis.summary import summary_of
 from askwell.dashboard.contents import scale_of
 from askwell.dashboard.figures.progress import comparison
-from askwell.dashboard.readings.snapshot import Snapshot
-from askwell.dashboard.readings.summary import summary_of
 from askwell.dashboard.routing import page_router
 from askwell.dashboard.visits import ByViewer, Visit, revision_of
 from askwell.errors import NotFoundError

@@ -4,10 +4,9 @@ from urllib.parse import quote
 
 from fastapi import Response
 
-from askwell.access import tokens
-from askwell.dashboard import contents
-from askwell.dashboard.readings import snippets
-from askwell.dashboard.readings.snapshot import Snapshot
+from askwell.access.roles import LOCAL
+from askwell.analysis.snapshot import Snapshot
+from askwell.dashboard import contents, snippets
 from askwell.dashboard.routing import page_router
 from askwell.dashboard.visits import ByViewer, Visit, revision_of
 from askwell.sessions import lifecycle
@@ -67,7 +66,7 @@ async def activity_page(name: str, visit: ByViewer) -> Response:
 
 @router.get("/sessions/{name}/connect")
 async def connect_page(name: str, visit: ByViewer) -> Response:
-    needs_token = visit.caller is not tokens.LOCAL
+    needs_token = visit.caller is not LOCAL
 
     def lines(service: Service, snapshot: Snapshot, query: contents.Query) -> contents.Context:
         return {

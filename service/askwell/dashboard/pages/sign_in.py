@@ -11,8 +11,8 @@ from askwell.dashboard.forms import read_form
 from askwell.dashboard.rendering import redirect, render
 from askwell.dashboard.routing import page_router
 from askwell.dashboard.visits import COOKIE
-from askwell.dashboard.wording import DAY
 from askwell.errors import UnauthenticatedError
+from askwell.wording import DAY
 
 router = page_router()
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from fastapi import Response
 
+from askwell.analysis.snapshot import Snapshot
 from askwell.dashboard import contents
 from askwell.dashboard.forms import (
     CORRECTABLE,
@@ -14,16 +15,15 @@ from askwell.dashboard.forms import (
     read_parameters,
 )
 from askwell.dashboard.pages.session import show
-from askwell.dashboard.readings.snapshot import Snapshot
 from askwell.dashboard.rendering import session_path
 from askwell.dashboard.routing import page_router
 from askwell.dashboard.visits import ByAdmin, ByViewer, ByWorker, Visit
 from askwell.errors import validated
-from askwell.sessions import listing, telling
+from askwell.sessions import adding, listing, retracting, telling
 from askwell.sessions.asking import Ask
 from askwell.sessions.reports import Report
+from askwell.sessions.scope import reading
 from askwell.sessions.service import Service
-from askwell.sessions.transaction import reading
 
 router = page_router()
 
@@ -72,8 +72,8 @@ async def tell_by_hand(name: str, number: int, visit: ByWorker) -> Response:
 async def retract_by_hand(name: str, number: int, visit: ByAdmin) -> Response:
     form = await read_form(visit.request)
     try:
-        request = validated(telling.Retraction, {"reason": form.get("reason", "")})
-        await visit.run.quick(telling.retract, name, number, request, visit.caller.name)
+        request = validated(retracting.Retraction, {"reason": form.get("reason", "")})
+        await visit.run.quick(retracting.retract, name, number, request, visit.caller.name)
     except CORRECTABLE as refusal:
         return await _show_trial(visit, name, number, 422, refusal=refusal, typed=form)
     return visit.redirect(f"{session_path(name)}/trials/{number}")
@@ -90,9 +90,9 @@ async def add_by_hand(name: str, visit: ByWorker) -> Response:
 
     def add(service: Service) -> Response:
         addition = validated(
-            telling.Addition, _report(service, name, form) | {"key": form.get("key")}
+            adding.Addition, _report(service, name, form) | {"key": form.get("key")}
         )
-        trial = telling.add(service, name, addition, visit.caller.name)
+        trial = adding.add(service, name, addition, visit.caller.name)
         return visit.redirect(session_path(name), note=trial.state, trial=trial.id)
 
     try:

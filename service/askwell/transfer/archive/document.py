@@ -8,17 +8,19 @@ from pydantic import BaseModel
 
 from askwell import limits
 from askwell.errors import InvalidError, MalformedError, validated
+from askwell.problem.curves import as_lists, unpack
 from askwell.problem.fields import shown
+from askwell.problem.stored import read_definition
 from askwell.sessions.transaction import Transaction
-from askwell.transfer.archive.archive_format import (
+from askwell.transfer.archive import version1
+from askwell.transfer.archive.version1 import SavedEvent, SavedSearch, checksum
+from askwell.transfer.archive.version2 import (
     FORMAT,
     VERSION,
     Archive,
-    SavedEvent,
-    SavedSearch,
     SavedSession,
     SavedTrial,
-    checksum,
+    upgraded,
 )
 from askwell.transfer.json_input import parse_json
 
@@ -28,12 +30,22 @@ _JSON_START = re.compile(rb'\s*(\{\s*["}]|\[\s*\{)')
 
 def snapshot(transaction: Transaction) -> dict[str, Any]:
     session, log, search = transaction.session, transaction.log, transaction.log.search()
-    definitions = {name: json.loads(vars(session)[name]) for name in ("definition", "created_as")}
+    trials, definition = log.trials(), transaction.definition
+    packed = log.curves([trial.number for trial in trials])
     return {
         "format": FORMAT,
         "version": VERSION,
-        "session": _fields(SavedSession, session, **definitions),
-        "trials": [_fields(SavedTrial, trial, id=trial.number) for trial in log.trials()],
+        "session": _fields(
+            SavedSession,
+            session,
+            definition=definition.model_dump(),
+            created_as=read_definition(session.created_as).model_dump(),
+            removed=[parameter.model_dump() for parameter in definition.removed],
+        ),
+        "trials": [
+            _fields(SavedTrial, t, id=t.number, curves=as_lists(unpack(packed.get(t.number))))
+            for t in trials
+        ],
         "search": search and _fields(SavedSearch, search, sha256=checksum(search.state)),
         "generations": log.generations(),
         "events": [_fields(SavedEvent, event) for event in log.events()],
@@ -71,6 +83,8 @@ def read(data: bytes) -> Archive:
     except ValueError:
         raise damaged("it holds NaN or an infinite number") from None
     try:
+        if document["version"] == 1:
+            document = upgraded(validated(version1.Archive, document))
         return validated(Archive, document)
     except InvalidError as error:
         raise damaged(str(error)) from None

@@ -7,7 +7,7 @@ from askwell.problem.definition import Definition, Objective
 from askwell.problem.fields import Values
 from askwell.problem.parameters import Parameter
 from askwell.storage.records import Trial
-from askwell.transfer.archive.archive_format import Archive
+from askwell.transfer.archive.version2 import Archive
 from askwell.transfer.report import Findings, Run, refusal_at, why_no_result
 from askwell.transfer.tables import units
 from askwell.transfer.tables.header import implied_value

@@ -1,20 +1,22 @@
 """Making a JSON export a session again, which goes on as the original would have."""
 
-import json
 import uuid
 
 import sqlalchemy as sa
 
-from askwell.engine.algorithms import check_searchable, task_of
-from askwell.errors import InvalidError, validated
-from askwell.optimizers import registry
+from askwell.engine.algorithms import check_searchable
+from askwell.engine.step import restored
+from askwell.errors import validated
+from askwell.problem.curves import pack
 from askwell.problem.definition import Definition
-from askwell.problem.space import point_key
+from askwell.problem.fields import composed
+from askwell.problem.outcomes import curve_distance
+from askwell.problem.stored import read_definition, write_definition
 from askwell.sessions.service import Service
-from askwell.sessions.transaction import Transaction, stored_definition
+from askwell.sessions.transaction import Transaction, renew_keys
 from askwell.storage import catalogue
 from askwell.storage.records import Event, Search, Session, Trial
-from askwell.transfer.archive.archive_format import Archive, SavedTrial
+from askwell.transfer.archive.version2 import Archive, SavedTrial
 from askwell.transfer.report import ImportReport, Run, preview_of
 
 
@@ -23,13 +25,15 @@ def restore(
 ) -> ImportReport | None:
     """None if a session of this name has trials, which nothing may replace."""
     session = _session(saved, name)
+    name = session.name
     with service.database.read() as connection:
         existing = catalogue.find_session(connection, name)
     if existing and existing.trial_count:
         return None
-    definition = saved.session.definition
+    definition = read_definition(session.definition)
     check_searchable(definition)
-    _check_search(saved)
+    search, remarks = _search(saved, definition)
+    session.epoch += bool(remarks)  # the running trials' tickets mean nothing to the new one
     trials = [_trial(trial, definition) for trial in saved.trials]
     if not dry_run:
         try:
@@ -37,7 +41,7 @@ def restore(
                 if not _make_room(connection, name):
                     return None
                 catalogue.add_session(connection, session)
-                _fill(Transaction(connection, session, actor), saved, trials)
+                _fill(Transaction(connection, session, actor), saved, trials, search)
         except catalogue.NameTakenError:
             return restore(service, name, saved, dry_run, actor)
     runs = [Run(trial.number, trial) for trial in trials] if dry_run else []
@@ -45,7 +49,7 @@ def restore(
         imported=len(trials),
         skipped=0,
         problems=[],
-        notes=_notes(saved, session, existing),
+        notes=_notes(saved, session, existing) + remarks,
         restored=True,
         columns=[],
         preview=preview_of(runs, definition),
@@ -55,13 +59,13 @@ def restore(
 def _session(saved: Archive, name: str) -> Session:
     def renamed(definition: Definition) -> str:
         fields = {**definition.model_dump(), "name": name}
-        return json.dumps(validated(Definition, fields).model_dump())
+        return write_definition(validated(Definition, fields).remembering(saved.session.removed))
 
-    original = saved.session
+    original, name = saved.session, composed(name)
     # A copy must not accept the results that are addressed to its original.
     uid = original.uid if name == original.definition.name else uuid.uuid4().hex
     return Session(
-        **original.model_dump(exclude={"uid", "definition", "created_as"}),
+        **original.model_dump(exclude={"uid", "definition", "created_as", "removed"}),
         uid=uid,
         name=name,
         definition=renamed(original.definition),
@@ -70,27 +74,25 @@ def _session(saved: Archive, name: str) -> Session:
 
 
 def _trial(saved: SavedTrial, definition: Definition) -> Trial:
-    trial = Trial(number=saved.id, **{name: value for name, value in saved if name != "id"})
-    trial.point_key = point_key({name: trial.parameters[name] for name in definition.by_name})
-    if trial.suggested is not None:
-        trial.suggested_key = point_key(
-            {name: trial.suggested[name] for name in definition.by_name}
-        )
+    trial = Trial(number=saved.id, **{k: value for k, value in saved if k not in ("id", "curves")})
+    trial.curve_distance = curve_distance(definition, saved.told_curves())
+    renew_keys(definition, trial)
     return trial
 
 
-def _check_search(saved: Archive) -> None:
-    search, definition = saved.search, saved.session.definition
-    if search is None or search.epoch != saved.session.epoch:
-        return  # the next ask starts from the trials
-    task = task_of(definition, search.budget)
+def _search(saved: Archive, definition: Definition) -> tuple[Search | None, list[str]]:
+    """The optimiser if it can be read, or else a note. Without one, the trials serve."""
+    if saved.search is None:
+        return None, []
+    search = Search(**saved.search.model_dump(exclude={"sha256"}))
     try:
-        registry.restore(definition.algorithm, task, definition.options, json.loads(search.state))
+        if search.epoch == saved.session.epoch:
+            restored(definition, search)
     except Exception as error:  # an optimiser takes its state on trust, and may raise anything
-        raise InvalidError(
-            f"search.state does not suit the algorithm {definition.algorithm!r}: {error}. With "
-            '"search": null in the file, the optimiser restarts from the trials'
-        ) from None
+        return None, [
+            f"The optimiser is rebuilt from the trials, as its state is unreadable: {error}"
+        ]
+    return search, []
 
 
 def _make_room(connection: sa.Connection, name: str) -> bool:
@@ -102,11 +104,16 @@ def _make_room(connection: sa.Connection, name: str) -> bool:
     return True
 
 
-def _fill(transaction: Transaction, saved: Archive, trials: list[Trial]) -> None:
+def _fill(
+    transaction: Transaction, saved: Archive, trials: list[Trial], search: Search | None
+) -> None:
     log = transaction.log
     log.add_trials(trials)
-    if saved.search is not None:
-        log.save_search(Search(**saved.search.model_dump(exclude={"sha256"})))
+    for trial in saved.trials:
+        if trial.curves:
+            log.save_curves(trial.id, pack(trial.told_curves()))
+    if search is not None:
+        log.save_search(search)
     log.add_generations(saved.generations)
     log.add_events([Event(**dict(event)) for event in saved.events])
     transaction.record("restored", exported_as=saved.session.definition.name, trials=len(trials))
@@ -118,7 +125,7 @@ def _notes(saved: Archive, session: Session, replaced: Session | None) -> list[s
         original = saved.session.definition.name
         notes.append(f"This is a copy of {original!r}: results addressed to that do not reach it.")
     if replaced:
-        before, after = (stored_definition(s.definition).model_dump() for s in (replaced, session))
+        before, after = (read_definition(s.definition).model_dump() for s in (replaced, session))
         if changed := [field for field in after if before[field] != after[field]]:
             notes.append(f"The export replaces the empty session's {', '.join(changed)}.")
     return notes

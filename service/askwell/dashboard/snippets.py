@@ -11,7 +11,7 @@ def curl_lines(definition: Definition, needs_token: bool) -> str:
     session = f'"$ASKWELL_URL"/v1/sessions/{quote(definition.name, safe="")}'
     curl = 'curl -sS -H "Authorization: Bearer $ASKWELL_TOKEN"' if needs_token else "curl -sS"
     metrics = json.dumps(
-        {"metrics": dict.fromkeys(definition.metric_names, 1.5)}, ensure_ascii=False
+        {"metrics": dict.fromkeys(definition.required_metrics, 1.5)}, ensure_ascii=False
     )
     return "\n".join(
         [
@@ -26,7 +26,7 @@ def curl_lines(definition: Definition, needs_token: bool) -> str:
 
 
 def python_lines(definition: Definition) -> str:
-    metrics = ", ".join(f"{name!r}: result[{name!r}]" for name in definition.metric_names)
+    metrics = ", ".join(f"{name!r}: result[{name!r}]" for name in definition.required_metrics)
     return "\n".join(
         [
             "from askwell_client import Client",

@@ -8,32 +8,51 @@ from itertools import islice
 
 from askwell.problem import losses
 from askwell.problem.definition import Definition, Objective
+from askwell.problem.space import key_of
+from askwell.problem.start import start_of
+from askwell.problem.stored import read_definition
+from askwell.sessions.scope import reading
 from askwell.sessions.service import Service
-from askwell.sessions.transaction import reading
-from askwell.sessions.views import SessionView
+from askwell.sessions.views import SessionView, worked_out
 from askwell.storage.records import Trial, TrialState
 
 MOST_METRICS = 16
 INFEASIBLE = "infeasible"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Snapshot:
+    """Two are equal if they have the same definition and results, so answers can be cached by one.
+
+    The trials have their worked-out metrics.
+    """
+
     session: SessionView
-    definition: Definition
+    stored: str
+    """The definition, as a worker process is given it."""
     trials: list[Trial]
 
     @classmethod
     def take(cls, service: Service, name: str) -> "Snapshot":
         with reading(service, name) as transaction:
-            session = SessionView.of(transaction.session, transaction.log.tally())
-            return cls(session, transaction.definition, transaction.log.trials())
+            session, told = SessionView.within(transaction), transaction.log.trials()
+        trials = [worked_out(transaction.definition, trial) for trial in told]
+        return cls(session, transaction.session.definition, trials)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Snapshot) and self._contents == other._contents
+
+    def __hash__(self) -> int:
+        return hash(self._contents)
 
     @cached_property
-    def results_version(self) -> int:
-        """Changes with the results and the definition, but not with an ask or a heartbeat."""
-        told = tuple((trial.number, trial.finished_at) for trial in self.completed)
-        return hash((self.session.uid, self.definition.model_dump_json(exclude={"budget"}), told))
+    def _contents(self) -> tuple[object, ...]:
+        told = tuple((trial.number, trial.state, trial.finished_at) for trial in self.results)
+        return self.session.uid, self.stored, told
+
+    @cached_property
+    def definition(self) -> Definition:
+        return read_definition(self.stored)
 
     def having(self, *states: TrialState) -> list[Trial]:
         return [trial for trial in self.trials if trial.state in states]
@@ -54,17 +73,31 @@ class Snapshot:
         return losses.pareto(self.definition, self.completed)
 
     @cached_property
+    def best(self) -> Trial | None:
+        """None with several objectives."""
+        return next(iter(self.front), None) if len(self.definition.objectives) == 1 else None
+
+    @cached_property
+    def start(self) -> Trial | None:
+        """The result that gains are shown against."""
+        start = start_of(self.definition)
+        key = start and key_of(self.definition, start)
+        return next(
+            (t for t in self.completed if key and key in (t.point_key, t.suggested_key)), None
+        )
+
+    @cached_property
     def metric_names(self) -> list[str]:
         """Those that the search needs, then as many of the others as a table has room for."""
         needed = self.definition.metric_names
-        told = dict.fromkeys(name for trial in self.trials for name in trial.metrics)
+        told = dict.fromkeys(quantity.name for quantity in self.definition.quantities)
+        told |= dict.fromkeys(name for trial in self.trials for name in trial.metrics)
         others = (name for name in told if name not in needed)
         return needed + list(islice(others, max(MOST_METRICS - len(needed), 0)))
 
-    @cached_property
-    def units(self) -> dict[str, str | None]:
-        """By the name of each objective. Other metrics have none."""
-        return {objective.name: objective.unit for objective in self.definition.objectives}
+    @property
+    def units(self) -> dict[str, str]:
+        return self.definition.units
 
     def limits_on(self, metric: str) -> list[str]:
         """Each constraint on a metric, without the name if it starts with it: `≥ 3`."""

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import pytest
 
+from askwell.analysis.best import recommended
+from askwell.analysis.outlook import outlook_of
+from askwell.analysis.summary import Summary
+from askwell.analysis.warnings import warnings_of
 from askwell.dashboard.figures.value_axis import ValueAxis
-from askwell.dashboard.readings.alerts import alerts_of
-from askwell.dashboard.readings.model import read_model, recommended
-from askwell.dashboard.readings.outlook import outlook_of
-from askwell.dashboard.readings.summary import Summary
-from askwell.dashboard.wording import DAY, HOUR
+from askwell.dashboard.sweeps import model_panels
 from askwell.engine.pool import InProcess
-from askwell.sessions import telling
+from askwell.sessions import adding
+from askwell.wording import DAY, HOUR
 
 FALLING = [100.0 - 5 * step for step in range(16)]
 STALLED = FALLING[:8] + [90.0] * 8
@@ -51,28 +52,28 @@ def test_the_outlook_follows_the_latest_results(studies, results, fields, verdic
 
 def test_a_healthy_session_has_no_alert_until_its_workers_fall_silent(studies):
     summary = Summary.of(studies.create().told(FALLING).snapshot())
-    assert alerts_of(summary, time.time()) == []
-    (alert,) = alerts_of(summary, time.time() + 5 * HOUR)
+    assert warnings_of(summary, time.time()) == []
+    (alert,) = warnings_of(summary, time.time() + 5 * HOUR)
     assert alert.startswith("Silent for 5 h")
 
 
 def test_a_finished_session_may_be_silent(studies):
     summary = Summary.of(studies.create(budget=2).told([1.0, 2.0]).snapshot())
-    assert alerts_of(summary, time.time() + 5 * DAY) == []
+    assert warnings_of(summary, time.time() + 5 * DAY) == []
 
 
 def test_a_trial_is_overdue_by_the_usual_run_time(studies):
     study = studies.create()
     study.ask()
     summary = replace(Summary.of(study.snapshot()), usual_run_time=2 * HOUR)
-    assert alerts_of(summary, time.time() + 5 * HOUR) == []
-    (alert,) = alerts_of(summary, time.time() + 7 * HOUR)
+    assert warnings_of(summary, time.time() + 5 * HOUR) == []
+    (alert,) = warnings_of(summary, time.time() + 7 * HOUR)
     assert "trial 1 for 7 h" in alert
 
 
 def test_many_failures_and_the_pause_that_they_cause_are_reported(studies):
     summary = Summary.of(studies.create().told([1.0] + ["diverged"] * 5).snapshot())
-    paused, failures = alerts_of(summary, time.time())
+    paused, failures = warnings_of(summary, time.time())
     assert "diverged" in paused
     assert "5 of 6 trials failed" in failures
 
@@ -106,8 +107,8 @@ def test_a_noisy_session_recommends_the_reliable_setting_over_the_lucky_one(stud
     study = studies.create(noisy=True, parameters=[{"name": "gas", "choices": ["A", "B"]}])
     for gas, values in {"A": [0.1, 2.0, 2.1], "B": [1.0, 1.1, 0.9]}.items():
         for value in values:
-            addition = telling.Addition(parameters={"gas": gas}, value=value)
-            telling.add(study.service, study.name, addition, "test")
+            addition = adding.Addition(parameters={"gas": gas}, value=value)
+            adding.add(study.service, study.name, addition, "test")
     assert recommended(study.service, study.snapshot()).parameters == {"gas": "B"}
 
 
@@ -115,15 +116,15 @@ def test_the_model_is_fitted_again_only_after_a_new_result(studies):
     class Counting(InProcess):
         fits = 0
 
-        def run(self, function, *arguments):
+        def run(self, work, function, *arguments):
             self.fits += 1
-            return super().run(function, *arguments)
+            return super().run(work, function, *arguments)
 
     study = studies.create().run_bowl(10)
     service = replace(study.service, compute=Counting())
 
     def fits_after_a_look():
-        read_model(service, study.snapshot(), "value", "", "")
+        model_panels(service, study.snapshot(), "value", "", "")
         return service.compute.fits
 
     first = fits_after_a_look()

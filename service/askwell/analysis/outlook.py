@@ -9,10 +9,10 @@ from statistics import median
 
 import numpy as np
 
-from askwell.dashboard.readings.snapshot import Snapshot
-from askwell.dashboard.wording import counted, quantity
+from askwell.analysis.snapshot import Snapshot
 from askwell.problem import losses
 from askwell.storage.records import Trial
+from askwell.wording import counted, quantity
 
 FEWEST_RESULTS = 12
 SHORTEST_WINDOW = 6

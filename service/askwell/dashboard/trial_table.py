@@ -6,11 +6,11 @@ from functools import partial
 from math import ceil
 from typing import Generic, TypeVar
 
-from askwell.dashboard.readings.snapshot import Snapshot, run_time
-from askwell.dashboard.wording import exact, rounded
-from askwell.problem import expressions, losses
+from askwell.analysis.snapshot import Snapshot, run_time
+from askwell.problem import constraints, losses
 from askwell.problem.fields import Value, shown, suggestion
 from askwell.storage.records import Trial
+from askwell.wording import exact, rounded
 
 T = TypeVar("T")
 
@@ -79,7 +79,7 @@ def matching(snapshot: Snapshot, standing: str, search: str) -> list[Trial]:
     if "<" not in search and ">" not in search:
         wanted = search.strip().casefold()
         return [trial for trial in trials if wanted in _text_of(trial)] if wanted else trials
-    limits = [limit for text in search.split(";") for limit in expressions.parse(text.strip())]
+    limits = [limit for text in search.split(";") for limit in constraints.parse(text.strip())]
     known = {*snapshot.definition.by_name, *snapshot.metric_names}
     known.update(name for trial in snapshot.trials for name in trial.metrics)
     for name in sorted({name for limit in limits for name in limit.names} - known):

@@ -5,12 +5,12 @@ from collections import Counter
 from dataclasses import dataclass
 from statistics import median
 
-from askwell.dashboard.readings.outlook import Outlook, outlook_of
-from askwell.dashboard.readings.snapshot import Snapshot, run_time
-from askwell.dashboard.wording import DAY, HOUR
+from askwell.analysis.outlook import Outlook, outlook_of
+from askwell.analysis.snapshot import Snapshot, run_time
 from askwell.sessions.service import Service
 from askwell.sessions.views import SessionView
 from askwell.storage.records import Trial, TrialState
+from askwell.wording import DAY, HOUR
 
 ENDINGS = TrialState.COMPLETED, TrialState.FAILED, TrialState.EXPIRED
 
@@ -41,7 +41,7 @@ class Summary:
         ended = [(t.finished_at or 0, t.state) for t in handed_out if t.state in ENDINGS]
         return cls(
             session=snapshot.session,
-            best=None if others else next(iter(snapshot.front), None),
+            best=snapshot.best,
             front_size=len(snapshot.front),
             outlook=outlook_of(snapshot),
             running=sorted(snapshot.having(TrialState.RUNNING), key=lambda t: t.started_at or 0),

@@ -2,7 +2,7 @@ from math import isnan
 
 import pytest
 
-from askwell.problem.expressions import parse
+from askwell.problem.constraints import parse
 
 
 def holds(text, **numbers):
@@ -23,6 +23,9 @@ def holds(text, **numbers):
         ("1 - 0.8 - x >= 0", 0.2, 0.2000001),
         ("sqrt(x) <= 5", 0, -1),
         ("1 / x >= 1", 0.5, 0),
+        ("x >= 1 and x <= 2", 1.5, 3),
+        ("x <= -1 or sqrt(x) >= 2", -2, 1),
+        ("not (1 <= x <= 2)", 0.5, 2),
     ],
 )
 def test_an_inequality_means_what_it_says(text, inside, outside):
@@ -42,13 +45,12 @@ def test_a_tower_of_powers_is_undefined_rather_than_computed():
 @pytest.mark.parametrize(
     ("text", "named"),
     [
-        ("x + y = 1", "Eliminate a parameter"),
-        ("x != 1", "only <="),
+        ("x + y = 1", "compared with <=, >= or =="),
         ("x + y", "not an inequality"),
         ("x ^ 2 <= 1", r"write a power as \*\*"),
         ("2x <= 1", "cannot be read"),
         ("x =< 1", "cannot be read"),
-        ("x <= 1 and y <= 2", "cannot be read"),
+        ("x <= 1 and", "cannot be read"),
         ("x // 2 <= 1", "use only"),
         ("(x <= 1) + 1 <= 2", "use only"),
         ("sqr(x) <= 1", "did you mean 'sqrt'"),

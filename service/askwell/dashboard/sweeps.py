@@ -7,14 +7,14 @@ from math import inf, prod
 
 import numpy as np
 
-from askwell.dashboard.readings.snapshot import Snapshot
+from askwell.analysis import predictions
+from askwell.analysis.best import recommended
+from askwell.analysis.snapshot import Snapshot
 from askwell.problem import losses
 from askwell.problem.fields import Value, Values
 from askwell.problem.parameters import Parameter
 from askwell.problem.space import Space
-from askwell.sessions import insight
 from askwell.sessions.service import Service
-from askwell.sessions.transaction import reading
 from askwell.storage.records import Trial
 
 MOST_SLICES = 24
@@ -34,37 +34,27 @@ class Sweep:
 
 
 @dataclass(frozen=True)
-class ModelReading:
+class ModelPanels:
     metric: str
     importance: dict[str, float]
     """The largest share first."""
-    accuracy: insight.Accuracy
+    accuracy: predictions.Accuracy
     anchor: Trial
     """The trial whose settings the other parameters keep."""
     slices: list[Sweep]
     surface: Sweep | None
 
 
-def recommended(service: Service, snapshot: Snapshot) -> Trial | None:
-    """The trial to use. In a noisy session that is the model's choice, not the luckiest run."""
-    best = next(iter(snapshot.front), None)
-    if best is None or not snapshot.definition.noisy:
-        return best
-    choice = _best(service, snapshot.session.name, snapshot.results_version).recommended
-    return next((t for t in snapshot.completed if choice and t.number == choice.id), best)
-
-
-def read_model(service: Service, snapshot: Snapshot, metric: str, x: str, y: str) -> ModelReading:
+def model_panels(service: Service, snapshot: Snapshot, metric: str, x: str, y: str) -> ModelPanels:
     """`x` and `y` default to what matters most. Raises `ConflictError` while there is no model."""
-    name, version = snapshot.session.name, snapshot.results_version
-    shares, accuracy = _assessment(service, name, version, metric)
+    shares, accuracy = _assessment(service, snapshot, metric)
     axes = [parameter.name for parameter in Space.of(snapshot.definition).axes]
     ranked = sorted(axes, key=lambda axis: -shares.get(axis, 0))
     surfaces = [_pair(ranked, x, y)] if len(ranked) > 1 else []
     groups = (*((axis,) for axis in ranked[:MOST_SLICES]), *surfaces)
     anchor = _anchor(service, snapshot, metric)
-    sweeps = _sweeps(service, name, version, metric, anchor.number, groups)
-    return ModelReading(
+    sweeps = _sweeps(service, snapshot, metric, anchor.number, groups)
+    return ModelPanels(
         metric=metric,
         importance={axis: shares.get(axis, 0) for axis in ranked},
         accuracy=accuracy,
@@ -90,35 +80,25 @@ def _anchor(service: Service, snapshot: Snapshot, metric: str) -> Trial:
     return min(candidates, key=lambda t: sign * t.metrics[name] if name in t.metrics else inf)
 
 
-# In these three, `version` serves only to end the life of a cached answer.
-
-
-@lru_cache(maxsize=64)
-def _best(service: Service, name: str, version: int) -> insight.Best:
-    return insight.best(service, name)
-
-
 @lru_cache(maxsize=32)
 def _assessment(
-    service: Service, name: str, version: int, metric: str
-) -> tuple[dict[str, float], insight.Accuracy]:
-    shares = insight.importance(service, name, metric).importance
-    return shares, insight.accuracy(service, name, metric)
+    service: Service, snapshot: Snapshot, metric: str
+) -> tuple[dict[str, float], predictions.Accuracy]:
+    shares = predictions.importance(service, snapshot, metric).importance
+    return shares, predictions.accuracy(service, snapshot, metric)
 
 
 @lru_cache(maxsize=32)
 def _sweeps(
     service: Service,
-    name: str,
-    version: int,
+    snapshot: Snapshot,
     metric: str,
     anchor: int,
     groups: tuple[tuple[str, ...], ...],
 ) -> list[Sweep]:
     """A sweep for each group of parameters, all from one fit."""
-    with reading(service, name) as transaction:
-        definition = transaction.definition
-        base = _nearest_inside(Space.of(definition), transaction.trial(anchor).parameters)
+    definition = snapshot.definition
+    base = _nearest_inside(Space.of(definition), snapshot.trials[anchor - 1].parameters)
     varied = [[definition.by_name[axis] for axis in group] for group in groups]
     grids = [[_spread(p, len(parameters)) for p in parameters] for parameters in varied]
     points = [
@@ -126,12 +106,14 @@ def _sweeps(
         for group, grid in zip(groups, grids, strict=True)
         for values in product(*grid)
     ]
-    answer = insight.predict(service, name, insight.Question(points=points, metric=metric))
-    predictions, limits = iter(answer.predictions), definition.parameter_inequalities
+    answer = predictions.predict(
+        service, snapshot, predictions.Question(points=points, metric=metric)
+    )
+    remaining = iter(answer.predictions)
     sweeps = []
     for parameters, grid in zip(varied, grids, strict=True):
-        own = list(islice(predictions, prod(map(len, grid))))
-        means = [None if losses.broken(limits, p.parameters, {}) else p.mean for p in own]
+        own = list(islice(remaining, prod(map(len, grid))))
+        means = [None if losses.why_not_allowed(definition, p.parameters) else p.mean for p in own]
         sweeps.append(Sweep(parameters, grid, means, [p.std for p in own]))
     return sweeps
 

@@ -1,8 +1,7 @@
-"""Version 1 of the JSON export. Every later release must read it.
+"""Version 1 of the JSON export, frozen: it depends on nothing that a later release may change.
 
-The models are spelt out apart from the storage records, so that neither changes the other by
-accident, and they admit only what the rest of the service can work with. Times are seconds since
-1970, which survive bit for bit.
+The models admit only what the rest of the service can work with. Times are seconds since 1970,
+which survive bit for bit.
 """
 
 import hashlib
@@ -10,13 +9,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
-from askwell.problem.definition import Definition
 from askwell.problem.fields import Label, Name, ParameterValue, listed, repeated
-from askwell.sessions.transaction import MOST_ATTEMPTS
-from askwell.storage.records import TrialState
 
-FORMAT = "askwell-session"
-VERSION = 1
+MOST_ATTEMPTS = 3
 
 
 def _storable(text: str) -> str:
@@ -37,10 +32,44 @@ class Part(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
 
+class SavedParameter(Part):
+    name: Name
+    type: Literal["float", "int", "choice"] = "float"
+    low: int | float | None = None
+    high: int | float | None = None
+    step: int | float | None = None
+    log: bool = False
+    choices: list[ParameterValue] | None = None
+    ordered: bool = False
+    unit: Label | None = None
+    default: ParameterValue | None = None
+
+
+class SavedObjective(Part):
+    name: Name = "value"
+    goal: Literal["minimize", "maximize"] = "minimize"
+    unit: Label | None = None
+
+
+class SavedDefinition(Part):
+    name: Name
+    budget: int
+    parameters: list[SavedParameter]
+    objectives: list[SavedObjective] = [SavedObjective()]
+    parameter_constraints: list[Text] = []
+    outcome_constraints: list[Text] = []
+    algorithm: Label = "auto"
+    options: dict[str, Any] = {}
+    seed: int | None = None
+    noisy: bool = False
+    lease_seconds: float | None = None
+    max_failures: int = 5
+
+
 class SavedSession(Part):
     uid: Annotated[str, Field(pattern=r"^[0-9a-f]{32}$")]
-    definition: Definition
-    created_as: Definition
+    definition: SavedDefinition
+    created_as: SavedDefinition
     pause_reason: Text | None
     failure_streak: Count
     epoch: Count
@@ -59,7 +88,7 @@ class SavedSession(Part):
 
 class SavedTrial(Part):
     id: Ordinal
-    state: Annotated[TrialState, Field(strict=False)]
+    state: Literal["queued", "running", "completed", "failed", "expired", "retracted"]
     origin: Label
     parameters: Point
     suggested: Point | None
@@ -85,12 +114,10 @@ class SavedTrial(Part):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        is_result = self.state in (TrialState.COMPLETED, TrialState.FAILED)
-        if self.state != TrialState.RETRACTED and is_result != (self.told_order is not None):
+        is_result = self.state in ("completed", "failed")
+        if self.state != "retracted" and is_result != (self.told_order is not None):
             raise ValueError(f"told_order is {self.told_order}, but the trial is {self.state}")
-        if self.awaits_retry and (
-            self.state != TrialState.EXPIRED or self.attempt == MOST_ATTEMPTS
-        ):
+        if self.awaits_retry and (self.state != "expired" or self.attempt == MOST_ATTEMPTS):
             raise ValueError("awaits_retry is true, but the trial cannot be tried again")
         if self.retry_of is not None and self.retry_of >= self.id:
             raise ValueError(f"retry_of is {self.retry_of}, which is no earlier trial")
@@ -134,6 +161,9 @@ class Archive(Part):
     generations: list[Generation]
     events: list[SavedEvent]
 
+    def _names_needed(self) -> set[str]:
+        return {parameter.name for parameter in self.session.definition.parameters}
+
     @model_validator(mode="after")
     def _check_trials(self) -> Self:
         session = self.session
@@ -143,7 +173,7 @@ class Archive(Part):
             if trial.id != index + 1:
                 raise ValueError(f"trials[{index}].id is {trial.id}, not {index + 1}")
             for point in (trial.parameters, trial.suggested):
-                if point is not None and (lacking := session.definition.by_name.keys() - point):
+                if point is not None and (lacking := self._names_needed() - point.keys()):
                     raise ValueError(f"trials[{index}] has no value for {listed(sorted(lacking))}")
         orders = [trial.told_order for trial in self.trials if trial.told_order is not None]
         if repeated(orders) or max(orders, default=0) > session.told_count:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from askwell.dashboard.readings.summary import Summary
-from askwell.dashboard.wording import DAY, HOUR, MINUTE, counted, duration, shortened
+from askwell.analysis.summary import Summary
 from askwell.storage.records import Trial, TrialState
+from askwell.wording import DAY, HOUR, MINUTE, counted, duration, shortened
 
 OVERDUE_FACTOR = 3
 SHORTEST_OVERDUE = 10 * MINUTE
@@ -12,8 +12,8 @@ SHORTEST_SILENCE = HOUR
 FEWEST_FAILURES = 3
 
 
-def alerts_of(summary: Summary, now: float) -> list[str]:
-    return [alert for check in (_pause, _losses, _silence) for alert in check(summary, now)]
+def warnings_of(summary: Summary, now: float) -> list[str]:
+    return [text for check in (_pause, _failures, _silence) for text in check(summary, now)]
 
 
 def is_overdue(summary: Summary, trial: Trial, now: float) -> bool:
@@ -27,7 +27,7 @@ def _pause(summary: Summary, now: float) -> Iterator[str]:
         yield f"Paused: {shortened(summary.session.pause_reason or '', 300)}"
 
 
-def _losses(summary: Summary, now: float) -> Iterator[str]:
+def _failures(summary: Summary, now: float) -> Iterator[str]:
     ended = summary.last_day(now)
     failed, expired = ended[TrialState.FAILED], ended[TrialState.EXPIRED]
     if failed >= max(FEWEST_FAILURES, ended.total() / 3):

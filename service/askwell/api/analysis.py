@@ -1,0 +1,53 @@
+"""Routes for what the results say."""
+
+from typing import Annotated
+
+from fastapi import Query
+
+from askwell.analysis import predictions
+from askwell.analysis.best import Best, best_of
+from askwell.analysis.morning_check import MorningCheck, morning_check
+from askwell.analysis.snapshot import Snapshot
+from askwell.api.access import Viewer
+from askwell.api.context import Run
+from askwell.api.routing import SessionName, router_for
+
+router = router_for("insight")
+
+Metric = Annotated[str | None, Query(description="The first objective, unless given.")]
+
+
+@router.get("/sessions/{name}/best", response_model_exclude_unset=True)
+async def best(name: SessionName, caller: Viewer, run: Run) -> Best:
+    snapshot = await run.slow(Snapshot.take, name)
+    return await (run.modelling if snapshot.definition.noisy else run.slow)(best_of, snapshot)
+
+
+@router.get("/sessions/{name}/outlook")
+async def outlook(name: SessionName, caller: Viewer, run: Run) -> MorningCheck:
+    """Whether more runs would help, and what needs attention."""
+    return await run.slow(morning_check, name)
+
+
+@router.post("/sessions/{name}/predict")
+async def predict(
+    name: SessionName, question: predictions.Question, caller: Viewer, run: Run
+) -> predictions.Predictions:
+    """A model's mean and standard deviation at the given points."""
+    return await run.modelling(predictions.predict, await run.slow(Snapshot.take, name), question)
+
+
+@router.get("/sessions/{name}/importance")
+async def importance(
+    name: SessionName, caller: Viewer, run: Run, metric: Metric = None
+) -> predictions.Importance:
+    """How much each parameter matters, according to the model."""
+    return await run.modelling(predictions.importance, await run.slow(Snapshot.take, name), metric)
+
+
+@router.get("/sessions/{name}/accuracy")
+async def accuracy(
+    name: SessionName, caller: Viewer, run: Run, metric: Metric = None
+) -> predictions.Accuracy:
+    """How far the model can be trusted, by leaving out one result at a time."""
+    return await run.modelling(predictions.accuracy, await run.slow(Snapshot.take, name), metric)

@@ -1,0 +1,37 @@
+"""The curves of a JSON export's results, for a session that has trials of its own."""
+
+import numpy as np
+
+from askwell.errors import InvalidError
+from askwell.problem.curves import Curve, Curves
+from askwell.problem.definition import Definition
+from askwell.problem.measured import Measured
+from askwell.problem.outcomes import curve_distance
+from askwell.transfer.archive.version2 import Archive
+from askwell.transfer.report import Findings
+from askwell_common.units import UnitError, conversion
+
+
+def carry_curves(saved: Archive, findings: Findings, definition: Definition) -> dict[int, Curves]:
+    """By row, in the session's units. Each run learns how far its curves are from the measured."""
+    theirs, ours = saved.session.definition.measured_curves, definition.measured_curves
+    by_row: dict[int, Curves] = {}
+    for run in findings.runs:
+        curves = dict(saved.trials[run.row - 1].told_curves())
+        for name in curves.keys() & theirs.keys() & ours.keys():
+            curves[name] = _converted(curves[name], theirs[name], ours[name])
+        by_row[run.row] = curves
+        run.trial.curve_distance = curve_distance(definition, curves)
+    return by_row
+
+
+def _converted(curve: Curve, theirs: Measured, ours: Measured) -> Curve:
+    try:
+        across, up = conversion(theirs.x_unit, ours.x_unit), conversion(theirs.unit, ours.unit)
+    except UnitError as error:
+        raise InvalidError(f"the curve {ours.name!r} cannot be imported: {error}") from None
+    x, y = (
+        np.array([*map(convert, numbers.tolist())]) if convert.changes else numbers
+        for convert, numbers in ((across, curve.x), (up, curve.y))
+    )
+    return Curve(x, y)
