@@ -44,10 +44,10 @@ def read_columns(
     try:
         headings = reader.find(data, encoding, sheet)
         rows = reader.data_rows()
-        readers = numbers.readers_for(headings, rows, decimal, reader.usual_mark)
+        readers = numbers.readers_for(headings, rows, decimal, numbers.usual_mark(reader.delimiter))
         columns = {one: _column(headings, i, rows, readers[i]) for i, one in headings.found.items()}
     except TableError as error:
-        raise TableError(reader.explained(error)) from None
+        raise TableError(reader.explained(str(error))) from None
     return [columns[wanted[name]] for name in names]
 
 

@@ -153,7 +153,7 @@ def _factor_of_speeds(written: str, wanted: str) -> Fraction:
 
 def _is_thermal(unit: Unit) -> bool:
     """A temperature, as opposed to a rate or a coefficient, in which only differences occur."""
-    return ("K", 1) in unit.powers and all(power > 0 for _, power in unit.powers)
+    return dict(unit.powers).get("K") == 1 and all(power > 0 for _, power in unit.powers)
 
 
 def _zero_of(text: str) -> set[str]:

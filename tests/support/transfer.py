@@ -22,6 +22,13 @@ WELD = {
     "objectives": [{"name": "distortion", "unit": "mm"}],
 }
 WELD_HEADER = "current,weld_speed,passes,gas,distortion"
+ARC = {
+    "parameters": [
+        {"name": "volts", "low": 10, "high": 40, "unit": "V"},
+        {"name": "feed", "low": 1, "high": 20, "unit": "m/min"},
+    ],
+    "objectives": [{"name": "sag", "unit": "mm"}],
+}
 LINE = {"parameters": [{"name": "x", "low": 0, "high": 5000}]}
 
 
@@ -39,6 +46,10 @@ def values_of(content, problem=WELD, **options):
     """Each trial's parameters, then its metrics."""
     trials = trials_of(content, problem, **options)
     return [(*trial.parameters.values(), *trial.metrics.values()) for trial in trials]
+
+
+def skipped_of(content, problem=WELD, **options):
+    return {one.row: one.message for one in findings_of(content, problem, **options).skipped}
 
 
 def refusal_of(content, problem=WELD, kind=InvalidError, **options):

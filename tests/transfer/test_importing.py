@@ -118,6 +118,15 @@ def test_options_reach_the_reader(sqlite_api):
     assert (trial["metrics"], trial["metadata"]) == ({"value": 2.345}, {"кто": "я"})
 
 
+def test_columns_are_mapped_in_the_query(sqlite_api):
+    session, table = sqlite_api.create(), "u(t=1),y,loss,junk\n1,2,3,4"
+    assert "HEADING=NAME" in upload(session, table, expect=422, map="x")["detail"]
+    assert "two names" in upload(session, table, expect=422, map=["y=x", "y=y"])["detail"]
+    upload(session, table, map=["u(t=1)=x", "loss = value", "junk="])
+    (trial,) = session.trials()
+    assert (trial["parameters"], trial["metrics"]) == ({"x": 1, "y": 2}, {"value": 3})
+
+
 def test_what_is_no_table_for_a_session_is_refused(sqlite_api):
     session = sqlite_api.create()
     upload(sqlite_api.session("nobody"), "x,y,value\n1,1,1", expect=404)

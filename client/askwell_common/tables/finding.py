@@ -72,8 +72,10 @@ def _places(
     for at, row in enumerate(rows):
         headings = HeadingRow(row, wanted, mapping)
         words = row.cells.keys() - numeric[at]
+        below = range(at + 1, min(at + 1 + ROWS_OF_HEADINGS, len(rows)))
+        fits = [(len(words & numeric[i]), rows[i].width == row.width) for i in below]
         over_numbers = max(
-            (len(words & n) for n in numeric[at + 1 :][:ROWS_OF_HEADINGS]), default=0
+            (count + 2 * is_as_wide for count, is_as_wide in fits if count), default=0
         )
         named = sum(not units.is_unit(text_of(row.cells[index])[:80]) for index in words)
         likeness = len(headings.found) + over_numbers, named

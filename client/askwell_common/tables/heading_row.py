@@ -104,11 +104,13 @@ class HeadingRow:
         if bracketed is not None:
             is_argument = heading.startswith(f"{name}(") and not units.is_unit(bracketed)
             return None if is_argument and not units.converts(bracketed, wanted) else bracketed
-        for _, unit in spelling.split_trailing(heading):
-            is_plain = units.is_unit(unit) and not _SUBSCRIPT.fullmatch(unit)
-            if is_plain or units.converts(unit, wanted) or heading.endswith(f"/ {unit}"):
-                return unit
-        return None
+        endings = [ending for _, ending in spelling.split_trailing(spelling.uncommented(heading))]
+        fitting = [unit for unit in endings if units.converts(unit, wanted)]
+        others = [
+            unit for unit in endings if units.is_unit(unit) and not _SUBSCRIPT.fullmatch(unit)
+        ]
+        # The longest counts, so that `v mm/s` is not in seconds.
+        return next((unit for unit in endings if unit in fitting + others), None)
 
     def _match_exactly(self) -> None:
         columns = self._index(str, lambda heading: [(heading, None)], str)

@@ -121,6 +121,9 @@ class NonRuns:
         if len(runs) < 2 or len(self._rows) > MOST_ROWS_SUMMED:
             return None
         own = {index: found for index in self._numeric if (found := _decimal(row, index))}
+        unread = [i for i in self._numeric if i not in own and not is_absent(row.cells.get(i))]
+        if unread not in ([], [min(row.cells)]):
+            return None
         above = {i: [found[0] for run in runs if (found := _decimal(run, i))] for i in own}
         if sum(len(set(values)) > 1 for values in above.values()) < 2:
             return None  # repeated measurements may well hit their mean

@@ -107,6 +107,10 @@ class NumberReader:
         yield from sorted(f"The values in {column} were {one}." for one in self.conversions)
 
 
+def usual_mark(delimiter: str | None) -> Mark | None:
+    return "point" if delimiter in (",", " ") else None
+
+
 def readers_for(
     headings: HeadingRow,
     rows: Sequence[Row],

@@ -6,7 +6,6 @@ from itertools import takewhile
 
 from askwell_common import decoding
 from askwell_common.errors import Fault, TableError, error_at, listed, shown
-from askwell_common.notation import Mark
 from askwell_common.tables import shifts, text, unit_rows
 from askwell_common.tables.finding import Place, likeliest_place
 from askwell_common.tables.heading_row import HeadingRow, Wanted
@@ -52,8 +51,8 @@ class TableReader:
         return headings
 
     @property
-    def usual_mark(self) -> Mark | None:
-        return "point" if self.place and self.place.sheet.delimiter in (",", " ") else None
+    def delimiter(self) -> str | None:
+        return self.place.sheet.delimiter if self.place else None
 
     def data_rows(self) -> list[Row]:
         assert self.place
@@ -64,28 +63,28 @@ class TableReader:
         of_units = unit_rows.take_units(headings, self.place.above, leading, sheet.delimiter == " ")
         repeatable = [headings.row, *of_units]
         body = [row for row in rows_below if not any(_repeats(row, one) for one in repeatable)]
-        kept = self._without_non_runs(body, leading, headings)
+        further = {row.number for row in leading} if len(leading) < len(rows_below) else set()
+        kept = self._without_non_runs(body, further, headings)
         if sheet.delimiter:
             self.remarks += shifts.check_widths(kept, headings, sheet.delimiter)
         if sheet.delimiter == ",":
             shifts.check_spills(kept, headings)
         return kept
 
-    def explained(self, error: TableError) -> str:
+    def explained(self, message: str) -> str:
         """A message that quotes strange characters may be due to the encoding."""
-        if str(error).isascii() or not (self.decoded.doubtful or self.decoded.code_page):
-            return str(error)
+        if message.isascii() or not (self.decoded.doubtful or self.decoded.code_page):
+            return message
         doubt = f"the file was read as {self.decoded.code_page}; if wrongly, "
         hint = UNKNOWN_ENCODING if self.decoded.doubtful else doubt + decoding.NAME_THE_ENCODING
-        return f"{error}. Note that {hint}"
+        return f"{message}. Note that {hint}"
 
     def _without_non_runs(
-        self, body: list[Row], leading: list[Row], headings: HeadingRow
+        self, body: list[Row], further: set[int], headings: HeadingRow
     ) -> list[Row]:
         """Words alone are a further heading before the data, and a footnote if they are few."""
-        further = {row.number for row in leading if len(leading) < len(body)}
         required = {index for index, one in headings.found.items() if one.required}
-        is_aligned = self.place and self.place.sheet.delimiter == " "
+        is_aligned = self.delimiter == " "
         data = []
         for row in body:
             is_few = row.width != headings.row.width if is_aligned else len(row.cells) == 1
@@ -134,7 +133,8 @@ class TableReader:
         for sheet in text.sheets_of(content, self.limits):
             if place := likeliest_place(sheet, self.wanted, self.mapping, self.limits):
                 places.append(place)
-                if place.is_complete and len(self.wanted) > 1 and not by_position:
+                is_certain = len(self.wanted) > 1 and not by_position and sheet.delimiter != " "
+                if place.is_complete and is_certain:
                     break
         self.place = _likeliest(places)
         if self.place and not self.place.is_complete and not {"\n", "\r"} & set(content):

@@ -76,9 +76,9 @@ def word_of(cell: Cell) -> str:
 
 def split_unit(text: str) -> tuple[str, str | None]:
     """`180 A` as its number, tidied, and what follows that."""
-    text = notation.tidied(text)
-    if text[-1:].isdigit() and not text.strip("0123456789+-.,eEdD"):
+    if not text.strip("0123456789+-.,eE"):
         return text, None
+    text = notation.tidied(text)
     split = _WITH_UNIT.fullmatch(text) if len(text) <= notation.LONGEST_NUMBER else None
     return (split[1], split[2]) if split and not notation.readings(text) else (text, None)
 

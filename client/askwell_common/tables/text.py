@@ -1,7 +1,6 @@
 """Text whose cells are separated by a delimiter, or aligned by spaces."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from askwell_common.tables.sheets import COMMENT_MARK, Limits, Row, Sheet, is_nu
 DELIMITERS = ",;\t|"
 GLANCE_CHARACTERS = 2**20
 _DECLARATION = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(\r\n?|\n)', re.I)  # Excel hides this line
+_LINE = re.compile(r"[^\r\n]+(?:\r\n?|\n)?|\r\n?|\n")
 _MARK = rf"(?:^\s*{COMMENT_MARK.pattern})?"
 _BETWEEN_GAPS = re.compile(rf'{_MARK}(?:"[^"]*"|\S+(?: \S+)*)')
 _BRACKETED = r"[\[(][^][()]{0,40}(?:\([^()]{0,40}\))?[])](?!\S)"
@@ -120,7 +120,7 @@ class Aligned:
 
 
 def _lines(text: str) -> Iterator[str]:
-    return io.StringIO(text, newline="")
+    return (line[0] for line in _LINE.finditer(text))  # `StringIO` would copy it, four bytes wide
 
 
 def _filled(records: Iterable[list[str]]) -> Iterator[Row]:

@@ -51,7 +51,7 @@ def _states_units(row: Row, headings: HeadingRow, may_be_title: bool) -> bool:
     if any(units.converts(text, headings.found[index].unit) for index, text in own.items()):
         return True
     unit_like = sum(map(_looks_like_unit, own.values()))
-    enough = unit_like > len(own) / 2 and len(texts) > 1 if may_be_title else unit_like > 0
+    enough = unit_like > len(own) / 2 and texts.keys() != {0} if may_be_title else unit_like > 0
     is_labelled = any(_SAYS_UNIT.fullmatch(texts[index]) for index in texts.keys() - own.keys())
     return enough or is_labelled
 

@@ -12,6 +12,7 @@ from askwell.api.bodies import read_body
 from askwell.api.context import Run
 from askwell.api.routing import SessionName, router_for
 from askwell.errors import InvalidError
+from askwell.problem.fields import shown
 
 router = router_for("import and export")
 
@@ -25,6 +26,7 @@ _DOWNLOAD = {
     "description": "The file",
     "content": {"text/csv": _FILE, "application/json": {"schema": {"type": "object"}}},
 }
+_MAP = "HEADING=NAME takes a column for one of the session's. HEADING= leaves it out."
 
 
 @router.post("/sessions/{name}/import", openapi_extra={"requestBody": _UPLOAD})
@@ -37,15 +39,31 @@ async def import_file(
     encoding: Annotated[str | None, Query(description="Such as cp1251, if unclear.")] = None,
     decimal: Annotated[transfer.Mark | None, Query(description="If 1,234 is unclear.")] = None,
     sheet: Annotated[str | None, Query(description="If several have the columns.")] = None,
+    pairs: Annotated[list[str] | None, Query(alias="map", description=_MAP)] = None,
 ) -> transfer.ImportReport:
     """Add earlier runs from a table, or restore a whole session from its JSON export."""
     data = await read_body(request, limits.FILE_BYTES)
     if request.headers.get("content-type", "").startswith("multipart/"):
         raise InvalidError("the body is a form; send the file itself, as curl --data-binary does")
     options = transfer.ImportOptions(
-        dry_run=dry_run, encoding=encoding or None, decimal=decimal, sheet=sheet or None
+        dry_run=dry_run,
+        encoding=encoding or None,
+        decimal=decimal,
+        sheet=sheet or None,
+        mapping=_mapping_of(pairs or []),
     )
     return await run.slow(transfer.import_file, name, data, options, caller.name)
+
+
+def _mapping_of(pairs: list[str]) -> dict[str, str]:
+    mapping: dict[str, str] = {}
+    for pair in pairs:
+        heading, _, name = (part.strip() for part in pair.rpartition("="))
+        if not heading:
+            raise InvalidError(f"map: {shown(pair)} is not HEADING=NAME, such as 'I [A]=current'")
+        if mapping.setdefault(heading, name) != name:
+            raise InvalidError(f"map: {shown(heading)} is given two names; keep one")
+    return mapping
 
 
 @router.get("/sessions/{name}/export", response_class=Response, responses={200: _DOWNLOAD})

@@ -3,7 +3,8 @@
 from askwell.transfer.exporting import ExportedFile, Format, export_file
 from askwell.transfer.importing import import_file
 from askwell.transfer.report import ImportOptions, ImportReport
-from askwell.transfer.tables.notation import Mark
+from askwell.transfer.tables.wanted import wanted_by
+from askwell_common.notation import Mark
 
 __all__ = [
     "ExportedFile",
@@ -13,4 +14,5 @@ __all__ = [
     "Mark",
     "export_file",
     "import_file",
+    "wanted_by",
 ]

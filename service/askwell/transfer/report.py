@@ -1,17 +1,18 @@
 """What an import is asked, what it finds in a file, and what it answers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 from pydantic import BaseModel, Field
 
 from askwell.errors import InvalidError
-from askwell.problem import losses
+from askwell.problem import losses, outcomes
+from askwell.problem.curves import Curves
 from askwell.problem.definition import Definition
 from askwell.problem.fields import Values, listed
 from askwell.storage.records import Trial, TrialState
-from askwell.transfer.tables.headings import Role
-from askwell.transfer.tables.notation import Mark
+from askwell_common.notation import Mark
 
 PROBLEMS_IN_DETAIL = 3
 PREVIEW_ROWS = 20
@@ -25,6 +26,17 @@ class ImportOptions:
     encoding: str | None = None
     decimal: Mark | None = None
     sheet: str | None = None
+    mapping: Mapping[str, str] = field(default_factory=dict)
+    """From headings to the session's names. An empty name leaves its column out."""
+
+
+class Role(StrEnum):
+    PARAMETER = "parameter"
+    METRIC = "metric"
+    STD_ERROR = "std_error"
+    METADATA = "metadata"
+    TRIAL = "trial"
+    IGNORED = "ignored"
 
 
 class RowProblem(BaseModel):
@@ -56,13 +68,14 @@ class ImportReport(BaseModel):
     preview: list[PreviewRow] = Field(description="On a dry run, the first of the new trials.")
 
 
-@dataclass
+@dataclass(slots=True)
 class Run:
     """A trial as a file has it."""
 
     row: int
     trial: Trial
     remarks: list[str] = field(default_factory=list)
+    curves: Curves | None = None
     exported_as: tuple[str, str] | None = None
     """The cells `id` and `created_at`, if the row comes from a CSV export."""
 
@@ -78,12 +91,25 @@ class Findings:
         self.skipped.append(RowProblem(row=row, message=f"skipped: {why}"))
 
 
-def why_no_result(state: TrialState, absent_objectives: Sequence[str]) -> str | None:
-    if state not in (TrialState.COMPLETED, TrialState.FAILED):
-        return f"its state is {state}, so it is no result"
-    if absent_objectives and state == TrialState.COMPLETED:
-        return f"it has no result for {listed(absent_objectives)}"
+def why_no_result(trial: Trial, definition: Definition) -> str | None:
+    """One objective that took a run is enough: the models of the others do without it."""
+    if trial.state not in (TrialState.COMPLETED, TrialState.FAILED):
+        return f"its state is {trial.state}, so it is no result"
+    if trial.state == TrialState.FAILED or trial.metrics.keys() >= set(definition.objective_names):
+        return None
+    measurable = [name for name in definition.objective_names if definition.needs_run([name])]
+    measurable = measurable or definition.required_metrics
+    if measurable and outcomes.metrics_of(definition, trial).keys().isdisjoint(measurable):
+        return f"it has no result for {listed(measurable)}"
     return None
+
+
+def why_failed(trial: Trial, definition: Definition) -> str | None:
+    """By the rule for a tell, of a row in a table."""
+    if not trial.non_finite and not definition.worked_out:
+        return None
+    metrics = outcomes.metrics_of(definition, trial)
+    return outcomes.why_failed(definition, metrics, trial.non_finite, {})
 
 
 def preview_of(runs: Sequence[Run], definition: Definition) -> list[PreviewRow]:
@@ -92,7 +118,7 @@ def preview_of(runs: Sequence[Run], definition: Definition) -> list[PreviewRow]:
             row=run.row,
             state=run.trial.state,
             parameters=run.trial.parameters,
-            metrics=run.trial.metrics,
+            metrics=outcomes.metrics_of(definition, run.trial),
             in_bounds=not losses.outside_bounds(definition, run.trial.parameters),
         )
         for run in runs[:PREVIEW_ROWS]

@@ -107,8 +107,8 @@ def test_results_in_another_unit_or_without_a_parameter_are_refused(sqlite_api):
         return session
 
     file = download(started({**PLANE[0], "unit": "mm"}), format="json")
-    detail = upload(started({**PLANE[0], "unit": "in"}), file, expect=422)["detail"]
-    assert "in 'mm', but the session has it in 'in'" in detail
+    detail = upload(started({**PLANE[0], "unit": "kg"}), file, expect=422)["detail"]
+    assert "in 'mm', but the session has it in 'kg'" in detail
     assert "no value for 'y'" in upload(started(*PLANE), file, expect=422)["detail"]
 
 

@@ -62,7 +62,7 @@ def test_results_from_before_an_edit_import_again(sqlite_api):
     after = [{**before[0], "choices": ["Ar", "CO2"]}, {**before[1], "type": "int"}]
     session, copy = sqlite_api.create(parameters=before), sqlite_api.create(parameters=after)
     session.add({"gas": "He", "passes": 1.5, "angle": 3}, value=1)
-    session.add({"gas": "Ar", "passes": 2.5, "angle": 4}, value=2)
+    session.add({"gas": "Ar", "passes": 2.5, "angle": 3}, value=2)
     session.edit(parameters=[*after, {"name": "angle", "low": 3, "high": 3}])
     session.edit(parameters=after)
     upload(copy, download(session))

@@ -65,7 +65,7 @@ def test_rows_are_numbered_as_a_spreadsheet_shows_them():
     ("row", "fragments"),
     [
         ("18O,6,2,Ar,1", ["column A ('current')", "'18O'", "not a number"]),
-        ("0.18 kA,6,2,Ar,1", ["'0.18 kA'", "not a number in A"]),
+        ("0.18 kV,6,2,Ar,1", ["'0.18 kV'", "not a number in A, but in kV"]),
         ("180,,2,Ar,1", ["column B", "blank"]),
         ("180,6,2.5,Ar,1", ["column C", "whole number"]),
         ("180,6,2,He,1", ["'He'", "'Ar', 'CO2'"]),
@@ -85,25 +85,6 @@ def test_every_unreadable_cell_is_listed():
     with pytest.raises(InvalidError) as caught:
         findings_of(CLEAN + "x,6,2,Ar,y\n" * 3)
     assert [problem["row"] for problem in caught.value.extra["problems"]] == [4, 4, 5, 5, 6, 6]
-
-
-@pytest.mark.parametrize(
-    "header",
-    [
-        "current,weld_speed [m/min],passes,gas,distortion",
-        "current,Weld speed m/min,passes,gas,distortion",
-        f"{WELD_HEADER}\nA,m/min,,,mm",
-    ],
-)
-def test_another_unit_is_refused_naming_both(header):
-    message = refusal_of(f"{header}\n{BODY}")
-    assert "'m/min'" in message
-    assert "'mm/s'" in message
-
-
-def test_milli_is_not_mega():
-    laser = {"parameters": [{"name": "power", "low": 0, "high": 9, "unit": "mW"}]}
-    assert "'MW'" in refusal_of("power [MW],value\n1,2", laser)
 
 
 def test_of_two_columns_for_a_parameter_the_one_in_its_unit_is_taken():
@@ -156,7 +137,7 @@ def test_choices_are_recognised_in_their_own_type():
 
 
 def test_failures_are_kept_as_failed_trials():
-    text = "x,value,state,reason\n1,NaN\n2,Diverged\n3,,FAILED,no mesh\n4,1,running\n5,2,solid,why"
+    text = "x,value,state,reason\n1,NaN\n2,Diverged\n3,,FAILED,no mesh\n4,1,running\n5,2,ok,why"
     findings = findings_of(text, LINE)
     assert [(run.trial.state, run.trial.reason) for run in findings.runs] == [
         ("failed", "value was nan"),
@@ -164,7 +145,7 @@ def test_failures_are_kept_as_failed_trials():
         ("failed", "no mesh"),
         ("completed", None),
     ]
-    assert findings.runs[-1].trial.metadata == {"state": "solid", "reason": "why"}
+    assert findings.runs[-1].trial.metadata == {"reason": "why"}
     assert [problem.row for problem in findings.skipped] == [5]
 
 

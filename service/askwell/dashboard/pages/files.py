@@ -1,7 +1,10 @@
 """Importing with a preview, exporting, and the report."""
 
 import base64
+import json
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from fastapi import Request, Response
 from starlette.datastructures import UploadFile
@@ -18,11 +21,15 @@ from askwell.dashboard.routing import page_router
 from askwell.dashboard.visits import ByAdmin, ByViewer, Visit
 from askwell.errors import InvalidError, RefusalError
 from askwell.sessions import lifecycle
+from askwell.sessions.scope import reading
+from askwell.sessions.service import Service
 
 router = page_router()
 
 FORM_BYTES = limits.FILE_BYTES * 4 // 3 + limits.BODY_BYTES
 MARKS: dict[str | None, transfer.Mark] = {"point": "point", "comma": "comma"}
+SETTINGS = "name", "encoding", "decimal", "sheet"
+MAP_FIELD = "map-"
 
 
 @dataclass(frozen=True)
@@ -31,7 +38,26 @@ class Upload:
 
     fields: dict[str, str]
     data: bytes
-    is_confirmed: bool
+
+    @property
+    def mapping(self) -> dict[str, str]:
+        """Each drop-down sends nothing, or its heading and the chosen name as JSON."""
+        mapping = {}
+        for key, value in self.fields.items():
+            with suppress(ValueError, TypeError, RecursionError):
+                if key.startswith(MAP_FIELD):
+                    heading, name = map(str, json.loads(value))
+                    mapping[heading] = name
+        return mapping
+
+    @property
+    def settings(self) -> str:
+        return json.dumps([*(self.fields.get(key, "") for key in SETTINGS), self.mapping])
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Only what was previewed is saved. After any change, there is another preview."""
+        return self.fields.get("confirmed") == self.settings
 
     @property
     def options(self) -> transfer.ImportOptions:
@@ -40,6 +66,7 @@ class Upload:
             encoding=self.fields.get("encoding") or None,
             decimal=MARKS.get(self.fields.get("decimal")),
             sheet=self.fields.get("sheet") or None,
+            mapping=self.mapping,
         )
 
 
@@ -69,6 +96,8 @@ async def _import(visit: Visit, name: str | None) -> Response:
     upload = await _read_upload(visit.request)
     target = name or upload.fields.get("name", "")
     visit.caller.require(Role.ADMIN, target)
+    names = await visit.run.quick(_column_names, name) if name else []
+    shown: dict[str, Any] = {"name": name, "typed": upload.fields, "upload": upload, "names": names}
     try:
         if not upload.data:
             raise InvalidError("choose a file that is not empty")
@@ -77,10 +106,15 @@ async def _import(visit: Visit, name: str | None) -> Response:
         )
     except RefusalError as refusal:
         status, _ = explain(refusal, visit.request)
-        return visit.page("import.html", status, name=name, typed=upload.fields, refusal=refusal)
+        return visit.page("import.html", status, refusal=refusal, **shown)
     if upload.is_confirmed:
         return visit.redirect(session_path(target), note="imported", count=report.imported)
-    return visit.page("import.html", name=name, typed=upload.fields, report=report)
+    return visit.page("import.html", report=report, **shown)
+
+
+def _column_names(service: Service, name: str) -> list[str]:
+    with reading(service, name) as transaction:
+        return [wanted.name for wanted in transfer.wanted_by(transaction.definition)]
 
 
 async def _read_upload(request: Request) -> Upload:
@@ -89,15 +123,17 @@ async def _read_upload(request: Request) -> Upload:
     async def replay() -> Message:
         return {"type": "http.request", "body": body}
 
-    async with Request(request.scope, replay).form(max_part_size=FORM_BYTES) as form:
+    parser = Request(request.scope, replay)
+    async with parser.form(max_part_size=FORM_BYTES, max_fields=limits.TABLE_COLUMNS) as form:
         fields = {key: value.strip() for key, value in form.items() if isinstance(value, str)}
         file = form.get("file")
         if isinstance(file, UploadFile) and file.filename:
             data = await file.read()
+            fields = {key: fields[key] for key in SETTINGS if key in fields}
             fields |= {"filename": file.filename, "content": base64.b64encode(data).decode()}
-            return Upload(fields, data, is_confirmed=False)
+            return Upload(fields, data)
     try:
-        return Upload(fields, base64.b64decode(fields.get("content", "")), "confirmed" in fields)
+        return Upload(fields, base64.b64decode(fields.get("content", "")))
     except ValueError:
         raise InvalidError("the file arrived damaged; choose it again") from None
 

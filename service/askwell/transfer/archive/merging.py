@@ -1,59 +1,82 @@
 """The results of a JSON export, for a session that has trials of its own."""
 
+from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 from askwell.errors import InvalidError
-from askwell.problem.definition import Definition, Objective
+from askwell.problem.definition import Definition
 from askwell.problem.fields import Values
-from askwell.problem.parameters import Parameter
+from askwell.problem.scales import is_number
 from askwell.storage.records import Trial
+from askwell.transfer.archive.curves import carry_curves
 from askwell.transfer.archive.version2 import Archive
 from askwell.transfer.report import Findings, Run, refusal_at, why_no_result
-from askwell.transfer.tables import units
-from askwell.transfer.tables.header import implied_value
+from askwell.transfer.tables.wanted import implied_value
+from askwell_common.units import Conversion, UnitError, conversion
 
-CARRIED = {"state", "metrics", "non_finite", "std_errors", "metadata", "reason", "worker"}
+CARRIED = {"state", "metadata", "reason", "worker"}
+CONVERTED = {"parameters", "metrics", "non_finite", "std_errors"}
 
 
 def results_in(saved: Archive, definition: Definition) -> Findings:
-    _check_units(saved.session.definition, definition)
-    findings = Findings(notes=["The session has trials, so only the export's results are added."])
+    conversions = _conversions(saved.session.definition, definition)
+    candidates = Findings()
     for trial in saved.trials:
-        absent = [o.name for o in definition.objectives if o.name not in trial.metrics]
-        if why := why_no_result(trial.state, absent):
-            findings.skip(trial.id, why)
+        fields = {name: value for name, value in trial if name in CARRIED}
+        fields |= {n: _converted(v, conversions, definition) for n, v in trial if n in CONVERTED}
+        result = Trial(origin="imported", charged=False, **fields)
+        result.parameters = _with_implied(result.parameters, definition)
+        candidates.runs.append(Run(trial.id, result))
+    curves = carry_curves(saved, candidates, definition)  # a misfit may need them
+
+    findings = Findings(notes=["The session has trials, so only the export's results are added."])
+    findings.notes += [f"The values of {name!r} were {one}." for name, one in conversions.items()]
+    for run in candidates.runs:
+        if why := why_no_result(run.trial, definition):
+            findings.skip(run.row, why)
+        elif lacking := [name for name in definition.by_name if name not in run.trial.parameters]:
+            raise refusal_at(
+                run.row,
+                f'it has no value for {lacking[0]!r}; give that parameter a "default" in the '
+                "session",
+            )
         else:
-            point = _point(trial.id, trial.parameters, definition)
-            fields = {name: value for name, value in trial if name in CARRIED}
-            result = Trial(origin="imported", charged=False, parameters=point, **fields)
-            findings.runs.append(Run(trial.id, result))
+            run.curves = curves[run.row]
+            findings.runs.append(run)
     return findings
 
 
-def _units(definition: Definition) -> dict[str, str]:
-    measured: list[Parameter | Objective] = [*definition.parameters, *definition.objectives]
-    return {one.name: one.unit for one in measured if one.unit}
-
-
-def _check_units(exported: Definition, definition: Definition) -> None:
-    theirs = _units(exported)
-    for name, unit in _units(definition).items():
-        if not units.same(theirs.get(name, unit), unit):
+def _conversions(exported: Definition, definition: Definition) -> dict[str, Conversion]:
+    found = {}
+    for name, unit in exported.units.items():
+        wanted = definition.units.get(definition.spelt(name))
+        try:
+            if name not in exported.worked_out and (convert := conversion(unit, wanted)).changes:
+                found[name] = convert
+        except UnitError as error:
             raise InvalidError(
-                f"the export has {name!r} in {theirs[name]!r}, but the session has it in {unit!r}; "
-                "export it as CSV, convert the values, and import that"
-            )
+                f"the export has {name!r} in {unit!r}, but the session has it in {wanted!r}, and "
+                f"{error}; export it as CSV, convert the values, and import that"
+            ) from None
+    return found
 
 
-def _point(row: int, values: Values, definition: Definition) -> Values:
+def _converted(
+    values: Mapping[str, Any], conversions: Mapping[str, Conversion], definition: Definition
+) -> dict[str, Any]:
+    return {
+        definition.spelt(name): conversions[name](v) if name in conversions and is_number(v) else v
+        for name, v in values.items()
+    }
+
+
+def _with_implied(values: Values, definition: Definition) -> Values:
     point: Values = {}
     for name, parameter in definition.by_name.items():
         value = values[name] if name in values else implied_value(parameter)
-        if value is None:
-            raise refusal_at(
-                row, f'it has no value for {name!r}; give that parameter a "default" in the session'
-            )
-        point[name] = value
-        with suppress(ValueError):  # else it is kept as it was run, outside the bounds
-            point[name] = parameter.read(value)
+        if value is not None:
+            point[name] = value
+            with suppress(ValueError):  # else it is kept as it was run, outside the bounds
+                point[name] = parameter.read(value)
     return point | {name: value for name, value in values.items() if name not in point}

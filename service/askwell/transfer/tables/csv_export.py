@@ -6,22 +6,15 @@ from collections.abc import Iterable, Sequence
 
 from askwell import limits
 from askwell.errors import ConflictError
-from askwell.problem import losses
+from askwell.problem import losses, outcomes
 from askwell.problem.definition import Definition
 from askwell.problem.fields import Value
 from askwell.storage.records import Trial, TrialState
-from askwell.transfer.tables.headings import (
-    LEADING,
-    TRAILING,
-    Role,
-    guarded,
-    loosely,
-    prefixed,
-    split_prefix,
-    timestamp,
-)
-from askwell.transfer.tables.notation import SIGNS, Mark
-from askwell.transfer.tables.sheets import text_of
+from askwell.transfer.report import Role
+from askwell.transfer.tables.headings import LEADING, TRAILING, prefixed, split_prefix, timestamp
+from askwell_common.notation import SIGNS, Mark
+from askwell_common.tables.sheets import text_of
+from askwell_common.tables.spelling import guarded, loosely
 
 DELIMITERS: dict[Mark, str] = {"point": ",", "comma": ";"}
 _RESERVED = {loosely(name) for name in LEADING + TRAILING}
@@ -30,28 +23,32 @@ _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]|^ ')  # the csv module knows one delimi
 
 def write(definition: Definition, trials: Sequence[Trial], decimal: Mark) -> bytes:
     parameters = _names(definition.by_name, (trial.parameters for trial in trials))
-    metrics = _names(definition.metric_names, (t.metrics | t.non_finite for t in trials))
+    told = _names(definition.required_metrics, (t.metrics | t.non_finite for t in trials))
+    metrics = [name for name in told if name not in definition.worked_out]
     std_errors = _names([], (trial.std_errors for trial in trials))
     former = set(parameters) - definition.by_name.keys()
-    header = [
+    headings = [
         *LEADING,
         *(_heading(Role.PARAMETER, name, name in former) for name in parameters),
         *(_heading(Role.METRIC, name, name in parameters) for name in metrics),
+        *(_heading_with_unit(name, definition.units.get(name)) for name in definition.worked_out),
         *(prefixed(Role.STD_ERROR, name) for name in std_errors),
         *TRAILING,
     ]
-    if len(header) > limits.TABLE_COLUMNS:
+    if len(headings) > limits.TABLE_COLUMNS:
         raise ConflictError(
-            f"the trials' metrics have so many names that a table needs {len(header):,} columns, "
+            f"the trials' metrics have so many names that a table needs {len(headings):,} columns, "
             "more than a spreadsheet has; export the session as JSON"
         )
-    lines = [_line(header, decimal)]
+    lines = [_line(headings, decimal)]
     for trial in trials:
         own = _own_fields(trial, definition)
+        worked_out = outcomes.metrics_of(definition, trial)
         cells = [
             *map(own.get, LEADING),
             *map(trial.parameters.get, parameters),
             *(trial.metrics.get(name, trial.non_finite.get(name)) for name in metrics),
+            *map(worked_out.get, definition.worked_out),
             *map(trial.std_errors.get, std_errors),
             *map(own.get, TRAILING),
         ]
@@ -66,6 +63,10 @@ def _names(first: Iterable[str], others: Iterable[Iterable[str]]) -> list[str]:
 def _heading(role: Role, name: str, is_misleading: bool) -> str:
     plain = not (is_misleading or loosely(name) in _RESERVED or split_prefix(name)[0])
     return name if plain else prefixed(role, name)
+
+
+def _heading_with_unit(name: str, unit: str | None) -> str:
+    return _heading(Role.METRIC, name, False) + (f" [{unit}]" if unit else "")
 
 
 def _own_fields(trial: Trial, definition: Definition) -> dict[str, Value | None]:

@@ -1,7 +1,6 @@
 """A table's rows as trials."""
 
 import json
-from collections.abc import Sequence
 from contextlib import suppress
 from math import isfinite
 from typing import Any
@@ -11,45 +10,56 @@ from askwell.errors import RefusalError
 from askwell.problem.fields import Value, listed, shown
 from askwell.storage.records import Trial, TrialState
 from askwell.transfer.json_input import parse_json
-from askwell.transfer.report import RowProblem, Run, refusal
-from askwell.transfer.tables import cells
+from askwell.transfer.report import Findings, Role, Run, why_failed, why_no_result
+from askwell.transfer.tables import cells, states
 from askwell.transfer.tables.cells import ParameterReader
-from askwell.transfer.tables.header import implied_value
-from askwell.transfer.tables.headings import Role, unguarded
-from askwell.transfer.tables.layout import Layout, Use
-from askwell.transfer.tables.sheets import Cell, Row, column_letters, text_of
+from askwell.transfer.tables.layout import Layout, Use, is_measured
+from askwell.transfer.tables.wanted import implied_value
+from askwell_common.errors import Fault, error_of
+from askwell_common.tables.numbers import is_absent
+from askwell_common.tables.sheets import Cell, Row, column_letters, text_of, word_of
+from askwell_common.tables.spelling import unguarded
 
 MOST_FAULTS = 100
 
 
-def read_rows(layout: Layout, body: Sequence[Row]) -> list[Run]:
-    """Raises if any of them cannot be read."""
-    reader, runs = _RowReader(layout), []
-    for row in body:
-        runs.append(reader.read(row))
-        if len(reader.faults) >= MOST_FAULTS:
-            break
+def read_rows(layout: Layout, rows: list[Row], findings: Findings) -> None:
+    """Raises if any cannot be read. Empties `rows` as it goes, to need their memory only once."""
+    reader = _RowReader(layout)
+    rows.reverse()
+    while rows and len(reader.faults) < MOST_FAULTS:
+        row = rows.pop()
+        run = reader.read(row)
+        if isinstance(run, str):
+            findings.skip(row.number, run)
+        else:
+            findings.runs.append(run)
     if reader.faults:
-        raise refusal(reader.faults)
-    return runs
+        raise error_of(reader.faults)
 
 
 class _RowReader:
     def __init__(self, layout: Layout) -> None:
-        self.layout, self.header, self.definition = layout, layout.header, layout.definition
-        self.faults: list[RowProblem] = []
-        columns = {wanted.name: index for index, wanted in layout.header.found.items()}
+        self.layout, self.definition = layout, layout.definition
+        self.faults: list[Fault] = []
+        columns = {wanted.name: index for index, wanted in layout.headings.found.items()}
         self._implied = {p.name: implied_value(p) for p in self.definition.parameters}
         self._parameters = {
             name: (columns[name], ParameterReader(parameter, layout.uses[columns[name]].numbers))
             for name, parameter in self.definition.by_name.items()
             if name in columns
         }
+        decisive = self.definition.told_behind(self.definition.objective_names)
+        self._decisive = {name: columns[name] for name in decisive}
 
-    def read(self, row: Row) -> Run:
-        state = cells.state_of(self.header.field(row, "state")) or TrialState.COMPLETED
-        trial = Trial(state=state, origin="imported", charged=False, parameters={})
-        run = Run(row.number, trial)
+    def read(self, row: Row) -> Run | str:
+        """Or why it holds no result."""
+        trial = Trial(state=TrialState.COMPLETED, origin="imported", charged=False, parameters={})
+        run, known_faults = Run(row.number, trial), len(self.faults)
+        if why := self._take_state(row, run):
+            return why
+        if trial.state == TrialState.COMPLETED and self._decisive and self._lacks_results(row):
+            return f"it has no result for {listed(self._decisive)}"
         for name in self.definition.by_name:
             if (value := self._parameter(row, name)) is not None:
                 trial.parameters[name] = value
@@ -59,10 +69,29 @@ class _RowReader:
             except ValueError as error:
                 self._fault(row, index, f"{shown(cell)} {error}")
         self._settle_state(row, run)
+        if self.faults[known_faults:] and trial.state == TrialState.FAILED:
+            why = f"it failed, and {self.faults[known_faults].message.partition('; ')[0]}"
+            del self.faults[known_faults:]
+            return why
         _fit_metadata(run)
-        if self.header.is_export:
-            run.exported_as = self.header.field(row, "id"), self.header.field(row, "created_at")
-        return run
+        if self.layout.is_export:
+            run.exported_as = self.layout.field(row, "id"), self.layout.field(row, "created_at")
+        return why_no_result(trial, self.definition) or run
+
+    def _take_state(self, row: Row, run: Run) -> str | None:
+        for index, name in self.layout.states.items():
+            cell, heading = row.cells.get(index), self.layout.uses[index].heading
+            state = TrialState.COMPLETED if cell is None else states.state_of(name, cell)
+            if state is None and cell is not None:
+                why = f"its {heading} is {text_of(cell).strip()[:80]}, so it is no result"
+                remedy = f" (if this column is about something else, use the map {heading}=)"
+                return why if word_of(cell) in list(TrialState) else why + remedy
+            if state == TrialState.FAILED:
+                run.trial.state = state
+        return None
+
+    def _lacks_results(self, row: Row) -> bool:
+        return all(is_absent(row.cells.get(index)) for index in self._decisive.values())
 
     def _parameter(self, row: Row, name: str) -> Value | None:
         if name not in self._parameters:
@@ -77,7 +106,7 @@ class _RowReader:
         except ValueError as error:
             # An export may hold a value from before an edit, such as a choice since removed.
             value = cells.free_value(cell, reader.numbers)
-            in_bounds = cells.word_of(self.header.field(row, "in_bounds"))
+            in_bounds = word_of(self.layout.field(row, "in_bounds"))
             if in_bounds == "false" or (in_bounds and reader.parameter.scale.contains(value)):
                 return value
             self._fault(row, index, f"{shown(cell)} {error}")
@@ -94,33 +123,36 @@ class _RowReader:
             _take_measurement(trial, use, cell)
 
     def _settle_state(self, row: Row, run: Run) -> None:
-        trial, cause = run.trial, "no reason given"
-        for name, index in self.header.objectives.items():
-            unusable = name not in trial.metrics and not cells.is_absent(row.cells.get(index))
-            if unusable and trial.state != TrialState.FAILED:
-                trial.state, cause = (
-                    TrialState.FAILED,
-                    f"{name} was {cells.word_of(row.cells[index])}",
-                )
-                run.remarks.append(f"kept as a failed trial: {cause}")
+        trial, cause = run.trial, None
+        for name, index in self._decisive.items():
+            if name not in trial.metrics and states.means_failure(row.cells.get(index)):
+                cause = f"{name} was {word_of(row.cells[index])}"
+        cause = cause or why_failed(trial, self.definition)
+        if cause and trial.state != TrialState.FAILED:
+            trial.state = TrialState.FAILED
+            run.remarks.append(f"kept as a failed trial: {cause}")
+        elif trial.state == TrialState.FAILED and not self.layout.is_export:
+            run.remarks.append("kept as a failed trial, as its state says")
         if trial.state == TrialState.FAILED:
-            trial.reason = (trial.reason or cause)[: limits.REASON_LENGTH]
+            trial.reason = (trial.reason or cause or "no reason given")[: limits.REASON_LENGTH]
         elif trial.reason is not None:
             trial.metadata["reason"], trial.reason = trial.reason, None
 
     def _fault(self, row: Row, index: int, fault: str) -> None:
         column = f"column {column_letters(index)} ({shown(self.layout.uses[index].heading)})"
-        self.faults.append(RowProblem(row=row.number, message=f"in {column}, {fault}"))
+        self.faults.append(Fault(row.number, f"in {column}, {fault}"))
 
 
 def _as_metadata(cell: Cell) -> Cell:
     if isinstance(cell, str):
         return unguarded(cell.strip())
-    return str(cell) if isinstance(cell, float) and not isfinite(cell) else cell
+    if isinstance(cell, float):
+        return float(cell) if isfinite(cell) else str(cell)
+    return cell
 
 
 def _take_measurement(trial: Trial, use: Use, cell: Cell) -> None:
-    if not cells.is_measured(cell):
+    if not is_measured(cell):
         return
     number = float(use.numbers.read(cell))
     if isfinite(number):
@@ -137,7 +169,7 @@ def _take_field(trial: Trial, name: str, cell: Cell) -> None:
         trial.worker = cells.label_of(cell)
     elif name == "metadata" and (entries := _json_object(text_of(cell))) is not None:
         trial.metadata.update(entries)
-    elif name != "state" or cells.state_of(cell) is None:
+    elif name != "state":
         trial.metadata[name] = _as_metadata(cell)
 
 
