@@ -10,14 +10,14 @@
 #SBATCH --array=1-24%4
 #SBATCH --job-name=askwell
 #SBATCH --cpus-per-task=1
-#SBATCH --time=00:10:00
-# SIGTERM a minute before the time limit, on which the trial is handed back.
+#SBATCH --time=00:15:00
+# SIGTERM, on which the trial is handed back. Slurm may send it a minute early: at 13 minutes.
 #SBATCH --signal=B:TERM@60
 
-# exec, so that Slurm's signal reaches askwell and not this shell. The time-out is shorter than the
-# job's limit, so that a point that takes too long counts as failed and is not tried again.
+# exec, so that Slurm's signal reaches askwell and not this shell. The wait for the server and the
+# time-out end well before it, so that a point that takes too long fails and is not tried again.
 exec askwell run "${1:?name the session, as in: sbatch job.sbatch cluster-demo}" \
     --worker "slurm-${SLURM_ARRAY_JOB_ID}_${SLURM_ARRAY_TASK_ID}" \
-    --max-trials 1 --no-wait --timeout 8m --retry-seconds 5m \
+    --max-trials 1 --no-wait --timeout 8m --retry-seconds 2m \
     --template deck.inp \
     -- python3 solver.py deck.inp

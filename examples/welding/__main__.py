@@ -1,10 +1,14 @@
-"""Simulate the weld that a deck describes, and print the results as `name = number` lines."""
+"""Simulate the weld that a deck describes, and print the results as `name = number` lines.
+
+If the deck has `record`, the thermocouples' readings go to history.csv.
+"""
 
 import argparse
 import sys
 from pathlib import Path
 
 from examples.welding.deck import DeckError, parse_deck
+from examples.welding.thermocouples import record, write_table
 from examples.welding.weld import simulate
 
 
@@ -13,7 +17,10 @@ def main() -> None:
     parser.add_argument("deck", type=Path)
     path = parser.parse_args().deck
     try:
-        results = simulate(parse_deck(path.read_text(encoding="utf-8-sig")))
+        deck = parse_deck(path.read_text(encoding="utf-8-sig"))
+        results = simulate(deck)
+        if deck.record:
+            write_table(Path("history.csv"), record(deck), "%.6f")
     except OSError as error:
         sys.exit(f"{path}: {error.strerror}")
     except (DeckError, UnicodeError, ArithmeticError) as error:

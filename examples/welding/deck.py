@@ -1,7 +1,7 @@
 """The input deck: `name = value` lines, with `#` starting a comment."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from examples.welding.arc import GASES, Arc
 
@@ -15,7 +15,15 @@ RANGES = {
     "width": (200, 2000, "mm"),
     "refinement": (0.5, 8, "times the usual resolution"),
 }
-NAMES = [*RANGES, "gas"]
+# These may be left out. The source's then follow from the gas.
+OPTIONAL_RANGES = {
+    "efficiency": (0.2, 1, "a share"),
+    "source_half_width": (1, 15, "mm at 250 A"),
+    "source_depth": (1, 15, "mm at 250 A"),
+    "record": (0, 600, "s of thermocouple readings"),
+}
+NEEDED = [*RANGES, "gas"]
+NAMES = [*NEEDED, *OPTIONAL_RANGES]
 
 
 class DeckError(ValueError):
@@ -29,17 +37,25 @@ class Deck:
     thickness: float
     width: float
     refinement: float
+    record: float = 0.0
 
 
 def parse_deck(text: str) -> Deck:
     entries = _entries(text)
-    if missing := [name for name in NAMES if name not in entries]:
+    if missing := [name for name in NEEDED if name not in entries]:
         raise DeckError(f"add a line for {', '.join(missing)}")
     if entries["gas"] not in GASES:
         raise DeckError(f"gas is {entries['gas']!r}: choose from {', '.join(GASES)}")
-    numbers = {name: _number(name, entries[name]) for name in RANGES}
+    numbers = {name: _number(name, entries[name]) for name in entries if name != "gas"}
     current, voltage, speed = (numbers.pop(name) for name in ("current", "voltage", "speed"))
-    return Deck(Arc(current, voltage, speed, GASES[entries["gas"]]), **numbers)
+    gas = GASES[entries["gas"]]
+    gas = replace(
+        gas,
+        efficiency=numbers.pop("efficiency", gas.efficiency),
+        half_width=numbers.pop("source_half_width", gas.half_width),
+        depth=numbers.pop("source_depth", gas.depth),
+    )
+    return Deck(Arc(current, voltage, speed, gas), **numbers)
 
 
 def _entries(text: str) -> dict[str, str]:
@@ -58,7 +74,7 @@ def _entries(text: str) -> dict[str, str]:
 
 
 def _number(name: str, text: str) -> float:
-    low, high, unit = RANGES[name]
+    low, high, unit = (RANGES | OPTIONAL_RANGES)[name]
     try:
         value = float(text)
     except ValueError:

@@ -42,6 +42,10 @@ class Section:
         form = LinearForm(lambda test, at: density(*at.x) * test)
         return np.asarray(form.assemble(self._basis))
 
+    def weights_at(self, across: float, down: float) -> Field:
+        """Their product with a field is its value at that place."""
+        return np.asarray(self._basis.probes(np.array([[across], [down]])).toarray()[0])
+
     def solve(self, diagonal: Field, right_side: Field) -> Field:
         """Solve (stiffness + diagonal) x = right_side."""
         bands = self._bands.copy()

@@ -56,3 +56,39 @@ def test_all_other_bytes_and_line_ends_are_untouched(tmp_path, encoding):
     path = tmp_path / "deck.inp"
     path.write_bytes((deck % "{{x}}").encode(encoding))
     assert FileTemplate(path, VALUES).render_bytes(VALUES) == (deck % "0.3").encode(encoding)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("{{= 2*n}} {{=x/7}} {{= -x * 0}}", "8 0.04285714286 0"),
+        ("{{= -x/7 * 1e-200}}", "-4.28571429e-202"),
+        ("{{= x*`wire feed`:7.3f}}|{{= x / 0.1:d}}", "  0.600|3"),
+        ("{{2*x}}", "{{2*x}}"),
+    ],
+)
+def test_a_formula_is_written_in_at_most_sixteen_characters(text, expected):
+    assert render(text) == expected
+
+
+def test_a_quantity_is_written_as_a_formula_is():
+    template = Template("{{heat}} {{heat:6.2f}}", VALUES, "deck", ["heat"])
+    assert template.render({"heat": 2 / 3}) == "0.6666666667   0.67"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("{{x*2}}", r"a formula is written {{= x\*2}}"),
+        ("{{= x^2}}", r"write a power as \*\*"),
+        ("{{= 2*gaz}}", "gaz is not known before the run; did you mean gas"),
+        ("{{= 2*x} ", "lacks a brace"),
+    ],
+)
+def test_a_mistake_in_a_formula_is_named(text, message):
+    with pytest.raises(InvalidInput, match=message):
+        render(text)
+
+
+def test_a_name_matches_however_its_accents_were_typed():
+    assert Template("{{ho\u0308he}}", ["h\u00f6he"], "deck").render({"h\u00f6he": 2}) == "2"
