@@ -183,3 +183,24 @@ def test_a_dask_worker_that_is_killed_costs_no_budget(create, tmp_path):
     assert "KilledWorker" in lost.reason
     assert len(session.trials("completed")) == 6
     assert lost.parameters in [trial.parameters for trial in session.trials("completed")]
+
+
+def test_a_dask_cluster_without_workers_is_pointed_out(create, tmp_path, caplog, monkeypatch):
+    monkeypatch.setattr("askwell_client._running.functions._WORKERLESS_SECONDS", 0)
+    session = create(budget=1)
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False}
+    with (
+        distributed.LocalCluster(n_workers=0, local_directory=tmp_path, **settings) as cluster,
+        distributed.Client(cluster, set_as_default=False) as dask,
+    ):
+
+        def add_a_worker_once_told():
+            try:
+                eventually(lambda: "Dask has no workers" in caplog.text)
+            finally:
+                cluster.scale(1)
+
+        threading.Thread(target=add_a_worker_once_told).start()
+        session.optimize(lambda x: x, executor=dask.get_executor(), progress=False)
+    assert caplog.text.count("Dask has no workers") == 1
+    assert states(session) == ["completed"]
