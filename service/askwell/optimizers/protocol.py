@@ -20,6 +20,20 @@ NO_TICKET = -1
 
 
 @dataclass(frozen=True)
+class Source:
+    """The results of an earlier session on a related problem. They never go into a state."""
+
+    points: Floats
+    """(n, d), perhaps outside the box. A column is NaN if that session lacked the parameter."""
+    extras: Floats
+    """(n, k), from 0 to 1: the parameters that only that session varied."""
+    objectives: Floats
+    constraints: Floats
+    residuals: Floats | None = None
+    """These three as in `Results`, and NaN wherever that session did not measure them."""
+
+
+@dataclass(frozen=True)
 class Task:
     """What stays fixed for an optimiser's life. When any of it changes, the optimiser restarts."""
 
@@ -37,6 +51,9 @@ class Task:
     """How many residuals each result has. If any, the objective is their root mean square."""
     measured: Floats | None = None
     """(outputs,): measured / sigma, which added to the residuals gives the simulation."""
+    sources: Sequence[Source] = ()
+    costs: Sequence[float] = ()
+    """Of a run at each level, if there are several: rising to 1, that of the real level."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +64,8 @@ class Suggestions:
     """(n,), non-negative and never reused: how the optimiser recognises each result."""
     origins: Sequence[str]
     """For each point, one word on where it came from."""
+    levels: Ints | None = None
+    """(n,): indices into `Task.costs`, if it has any."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +90,8 @@ class Results:
     """(n, context): how far each held parameter was from today's value, in any unit. 0 if not."""
     residuals: Floats | None = None
     """(n, outputs): (simulated - measured) / sigma. NaN throughout where there are none."""
+    levels: Ints | None = None
+    """(n,): indices into `Task.costs`, if it has any."""
 
     def __len__(self) -> int:
         return len(self.tickets)
@@ -114,6 +135,8 @@ class Optimizer(ABC):
     learns_from_all: ClassVar[bool] = False
     """It takes results however far outside the box, at other values of held parameters, or with
     only some of the objectives, and the constraints of failed runs. Others are not told these."""
+    learns_from_sources: ClassVar[bool] = False
+    """It uses `Task.sources`, and chooses among the levels of `Task.costs`."""
     state_version: ClassVar[int] = 1
     """Of what `dump` writes. `upgrade` reads each earlier one."""
 
@@ -129,6 +152,12 @@ class Optimizer(ABC):
         generation). A caller that needs more asks again. The caller rounds each point, and moves
         it if it then breaks a constraint or repeats an earlier one.
         """
+
+    def ask_at_levels(
+        self, count: int, pending: Floats, pending_levels: Ints, room: float
+    ) -> Suggestions:
+        """Instead of `ask` if the task has costs. `room` is the cost that is left, at least 1."""
+        raise UnsuitableTaskError("it cannot choose a level")
 
     @abstractmethod
     def tell(self, results: Results) -> None:
