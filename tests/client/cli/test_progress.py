@@ -70,6 +70,16 @@ def test_several_trials_are_retracted_or_none(askwell, create, name):
     assert states(session) == ["retracted", "retracted", "completed", "retracted"]
 
 
+def test_columns_are_mapped_on_import(askwell, create, name):
+    session = create()
+    Path("runs.csv").write_text("pos (a=1),Result\n1.5,2\n")
+    assert (
+        askwell("import", name, "runs.csv", "--map", "pos (a=1)=x", "--map", "Result=value").code
+        == 0
+    )
+    assert (session.best().parameters, session.best().value) == ({"x": 1.5}, 2)
+
+
 def test_a_report_is_saved(askwell, create, name):
     create().ask().tell(0.4321)
     assert askwell("report", name).code == 0

@@ -188,7 +188,7 @@ def test_a_dask_worker_that_is_killed_costs_no_budget(create, tmp_path):
 def test_a_dask_cluster_without_workers_is_pointed_out(create, tmp_path, caplog, monkeypatch):
     monkeypatch.setattr("askwell_client._running.functions._WORKERLESS_SECONDS", 0)
     session = create(budget=1)
-    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False}
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with (
         distributed.LocalCluster(n_workers=0, local_directory=tmp_path, **settings) as cluster,
         distributed.Client(cluster, set_as_default=False) as dask,
