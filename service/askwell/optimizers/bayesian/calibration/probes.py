@@ -6,7 +6,7 @@ from askwell.optimizers.bayesian import design
 from askwell.optimizers.bayesian.calibration.descent import Descent
 from askwell.optimizers.bayesian.calibration.runs import Runs
 from askwell.optimizers.domain import Floats
-from askwell.optimizers.fit_uncertainty import Slopes
+from askwell.optimizers.gp.slopes import Slopes
 from askwell.optimizers.gp.features import distances
 
 OPENING_STEP = 0.2

@@ -11,7 +11,7 @@ from askwell.optimizers.bayesian.calibration.exploration import new_start
 from askwell.optimizers.bayesian.calibration.runs import Runs
 from askwell.optimizers.bayesian.search import MOST_PENDING
 from askwell.optimizers.domain import Floats
-from askwell.optimizers.fit_uncertainty import is_noise
+from askwell.optimizers.gp.slopes import is_noise
 from askwell.optimizers.gp.features import distances
 from askwell.optimizers.gp.likelihood import FIT_ERRORS
 from askwell.optimizers.protocol import Optimizer, Options, Results, State, Suggestions, Task
