@@ -68,6 +68,18 @@ def edge_on_slope(
     return np.asarray(edge + level * np.exp(-decay * SPAN) + drift * SPAN)
 
 
+def sine(size: float, cycles: float, phase: float) -> Floats:
+    return size * np.sin(2 * np.pi * cycles * SPAN + phase)
+
+
+def beat(a: float, slow: float, b: float, fast: float) -> Floats:
+    return a * np.sin(2 * np.pi * slow * SPAN) + b * np.cos(2 * np.pi * fast * SPAN)
+
+
+def echo(size: float, at: float, width: float, drift: float) -> Floats:
+    return size * np.exp(-(((SPAN - at) / width) ** 2)) * np.cos(40 * (SPAN - at)) + drift * SPAN
+
+
 R = Range
 FAMILIES = [
     Family(moving_source, (R(2e3, 8e3), R(3, 14), R(-2, 2), R(1e-3, 0.05, True), R(4, 10))),
@@ -84,3 +96,11 @@ FAMILIES = [
         (R(1, 5), R(0.3, 0.7), R(0.02, 0.12), R(0.5, 2), R(0.5, 4), R(2, 15), R(-2, 2)),
     ),
 ]
+
+SEVERAL_FITS = [
+    Family(sine, (R(0.2, 3), R(1, 14), R(-3.2, 3.2))),
+    Family(beat, (R(0.5, 2), R(1, 6), R(0.5, 2), R(5, 11))),
+    Family(echo, (R(0.5, 3), R(0, 1), R(0.05, 0.2), R(-1, 1))),
+    Family(ringing, (R(0.5, 3), R(1, 12), R(0.2, 3), R(-3, 3), R(-1, 1))),
+]
+"""Each has many local fits, and the centre of the box rarely leads to the best."""

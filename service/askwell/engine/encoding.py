@@ -1,6 +1,7 @@
 """A definition and its results as an optimiser sees them: arrays, on the unit cube."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from math import nan
 
 import numpy as np
@@ -30,6 +31,15 @@ def is_calibration(definition: Definition) -> bool:
 
 
 def task_of(definition: Definition, budget: int) -> Task:
+    return (calibration_task if is_calibration(definition) else _plain_task)(definition, budget)
+
+
+def calibration_task(definition: Definition, budget: int) -> Task:
+    measured = np.concatenate([-m.residuals(0.0) for m in definition.measured])
+    return replace(_plain_task(definition, budget), outputs=len(measured), measured=measured)
+
+
+def _plain_task(definition: Definition, budget: int) -> Task:
     space, start = Space.of(definition), start_of(definition)
     return Task(
         domain=space,
@@ -39,7 +49,6 @@ def task_of(definition: Definition, budget: int) -> Task:
         noisy=definition.noisy,
         start=None if start is None else space.encode([start])[0],
         context=len(held_parameters(definition)),
-        outputs=definition.measured_points if is_calibration(definition) else 0,
     )
 
 

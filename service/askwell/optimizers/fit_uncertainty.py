@@ -5,7 +5,7 @@ point's variance in S, the covariance is (JJᵀ)⁻¹ J S Jᵀ (JJᵀ)⁻¹. All
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -78,7 +78,12 @@ class Uncertainty:
 @np.errstate(all="ignore")
 def uncertainty(task: Task, results: Results, row: int, groups: Sequence[Group]) -> Uncertainty:
     """At the result in `row`. Raises `ModelError` if the runs give no slopes there."""
-    runs = Runs.of(task, results)
+    assert results.residuals is not None
+    misfits = np.sqrt(np.mean(np.square(results.residuals), axis=1, keepdims=True))
+    lacking = np.isnan(results.residuals).all(1, keepdims=True)
+    # From the residuals where there are any, since the session may have other objectives.
+    misfits = np.where(lacking, results.objectives[:, :1], misfits)
+    runs = Runs.of(task, replace(results, objectives=misfits))
     ordered, size = runs.encode.ordered, task.domain.dimension
     if not runs.whole[row]:
         raise ModelError("the best result has no curves")
@@ -112,7 +117,7 @@ def uncertainty(task: Task, results: Results, row: int, groups: Sequence[Group])
 
     free_step = -influence @ residuals
     at_bound = _at_bound(runs, here, free_step)
-    unfinished = descent.gain * total > UNFINISHED * unit
+    unfinished = descent.gain * total > UNFINISHED * unit and not runs.is_exact(row)
     settled = not (unfinished and descent.gain > FAR_FROM_FIT)
     held = ((free_step @ slopes.matrix) ** 2).sum() > RIVAL * unit and not unfinished
     correlation = np.full((size, size), np.nan)

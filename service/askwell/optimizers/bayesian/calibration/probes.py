@@ -6,8 +6,8 @@ from askwell.optimizers.bayesian import design
 from askwell.optimizers.bayesian.calibration.descent import Descent
 from askwell.optimizers.bayesian.calibration.runs import Runs
 from askwell.optimizers.domain import Floats
-from askwell.optimizers.gp.slopes import Slopes
 from askwell.optimizers.gp.features import distances
+from askwell.optimizers.gp.slopes import Slopes
 
 OPENING_STEP = 0.2
 LEAST_SPAN = 0.02

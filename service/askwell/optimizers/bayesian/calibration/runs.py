@@ -15,6 +15,9 @@ SAVED = ("tickets", "points", "misfits", "constraints", "failed", "inside", "who
 
 RUNS_PER_AXIS, LARGEST_MODEL = 4, 72
 
+EXACT = 1e-5
+"""Of the typical misfit: a fit this close needs no more digits."""
+
 WILD = 1e4
 """A misfit this many times that of its neighbours is a blow-up, which no model can follow."""
 
@@ -94,6 +97,9 @@ class Runs:
     def constraint_sizes(self) -> Floats:
         sizes = np.nan_to_num(np.abs(self.constraints)).sum(0) / max(len(self), 1)
         return np.where(sizes > 0, sizes, 1.0)
+
+    def is_exact(self, row: int) -> bool:
+        return bool(self.misfits[row] <= EXACT * np.median(self.misfits[self.whole]))
 
     def gaps(self, point: Floats) -> Floats:
         return np.asarray(np.linalg.norm(self.features - self.encode(point[None]), axis=1))

@@ -11,9 +11,9 @@ from askwell.optimizers.bayesian.calibration.exploration import new_start
 from askwell.optimizers.bayesian.calibration.runs import Runs
 from askwell.optimizers.bayesian.search import MOST_PENDING
 from askwell.optimizers.domain import Floats
-from askwell.optimizers.gp.slopes import is_noise
 from askwell.optimizers.gp.features import distances
 from askwell.optimizers.gp.likelihood import FIT_ERRORS
+from askwell.optimizers.gp.slopes import is_noise
 from askwell.optimizers.protocol import Optimizer, Options, Results, State, Suggestions, Task
 
 logger = logging.getLogger(__name__)
@@ -25,9 +25,6 @@ FINISHED = 0.05
 
 WORTHWHILE = 0.02
 """Of the sum of squares. While the residuals are not noise, smaller gains share their turn."""
-
-EXACT = 1e-6
-"""Of the typical misfit: a fit this close needs no more digits."""
 
 NEAR_REPEAT, LARGE_GAIN = 1e-4, 0.1
 """A step as short as the first must promise the second."""
@@ -104,7 +101,7 @@ class Calibration(Optimizer):
             return None
         descent = Descent(runs, runs.neighbours(best), self.rng)
         least = np.clip(FINISHED / task.outputs, 1e-5, WORTHWHILE / 4)
-        exact = runs.misfits[best] <= EXACT * np.median(runs.misfits[runs.whole])
+        exact = runs.is_exact(best)
         noise = exact or is_noise(runs.residuals[best])
         if task.noisy and descent.gain <= least:
             self._finish(best)
