@@ -41,7 +41,8 @@ def _runs(rows: Rows) -> Iterator[str]:
             ratios = [count / reference[case] for case, count in runs.items() if case in reference]
             fitted = f"{sum(count <= BUDGET for count in runs.values())} of {len(runs)}"
             ratio = f"{geometric_mean(ratios):.2f}" if ratios else ""
-            yield f"| {suite} | {method} | {geometric_mean(runs.values()):.1f} | {fitted} | {ratio} |"
+            usual = geometric_mean(runs.values())
+            yield f"| {suite} | {method} | {usual:.1f} | {fitted} | {ratio} |"
 
 
 def _certified(rows: Rows) -> Iterator[str]:
@@ -59,7 +60,7 @@ def _coverage(rows: Rows) -> Iterator[str]:
 
 def _speed(rows: Rows) -> Iterator[str]:
     curves, scalar = (mean(float(row[name]) for row in rows) for name in ("curves", "scalar"))
-    yield f"An ask: {1e3 * curves:.0f} ms against {1e3 * scalar:.0f} ms, {curves / scalar:.2f} times."
+    yield f"Ask: {1e3 * curves:.0f} ms / {1e3 * scalar:.0f} ms = {curves / scalar:.2f}"
 
 
 SUMMARIES = {"runs": _runs, "certified": _certified, "coverage": _coverage, "speed": _speed}

@@ -1,4 +1,4 @@
-"""The cost of an ask with 10,000 measured points, beside that of an ask that sees only the misfit."""
+"""The cost of an ask with 10,000 measured points, beside one that sees only the misfit."""
 
 import json
 import time
