@@ -9,9 +9,9 @@ import pytest
 from playwright.sync_api import expect
 
 from askwell import dashboard
-from askwell.access import tokens
+from askwell.access import sign_ins, tokens
 from askwell.access.roles import Role
-from askwell.dashboard.visits import COOKIE
+from askwell.dashboard.cookies import COOKIE
 from askwell.sessions.service import Service
 from tests.support.browser import Visitor
 from tests.support.server import Server
@@ -55,9 +55,14 @@ def token(server, role, sessions=(), name=None):
     return tokens.create_token(server.service, name or fresh_name(), role, sessions)
 
 
+def cookie_for(server, secret):
+    is_guarded = secret and hasattr(server, "service")
+    return f"{COOKIE}={sign_ins.begin(server.service, secret) if is_guarded else ''}"
+
+
 def send(http, server, method, path, study, secret="", **headers):
     address = server.url + path.format(name=study.name, number=1)
-    headers = {"Cookie": f"{COOKIE}={secret}", **(headers or {"Origin": server.url})}
+    headers = {"Cookie": cookie_for(server, secret), **(headers or {"Origin": server.url})}
     return http.request(method, address, headers=headers)
 
 
@@ -87,6 +92,24 @@ def test_signing_in_leads_back_and_revoking_the_token_ends_the_visit(browser, gu
         expect(page.get_by_role("heading")).to_have_text("Sign in")
 
 
+def test_a_cookie_is_no_token_and_ends_at_sign_out_or_with_age(http, guarded, monkeypatch):
+    def opens(cookie):
+        return http.get(guarded.url, headers={"Cookie": cookie}).status_code == 200
+
+    secret = token(guarded, Role.VIEWER)
+    cookie, elsewhere = cookie_for(guarded, secret), cookie_for(guarded, secret)
+    as_token = {"Authorization": f"Bearer {cookie.partition('=')[2]}"}
+    assert opens(f"{cookie}; {COOKIE}=of-another-askwell")
+    assert not opens(f"{COOKIE}={secret}")
+    assert http.get(f"{guarded.url}/v1/sessions", headers=as_token).status_code == 401
+
+    http.post(f"{guarded.url}/sign-out", headers={"Cookie": cookie, "Origin": guarded.url})
+    assert (opens(cookie), opens(elsewhere)) == (False, True)
+
+    monkeypatch.setattr(sign_ins, "LIFETIME_SECONDS", 0)
+    assert not opens(cookie_for(guarded, secret))
+
+
 def test_every_route_needs_a_token(http, guarded, study):
     for method, path in ROUTES:
         response = send(http, guarded, method, path, study)
@@ -114,7 +137,7 @@ def test_a_token_for_one_session_reaches_no_other(http, guarded, study):
             assert study.name not in response.text, (method, path)
     form = {"name": fresh_name(), "budget": 5, "parameter.name": "x", "parameter.kind": "choice"}
     form |= {"parameter.choices": "a, b", "algorithm": "random"}
-    headers = {"Cookie": f"{COOKIE}={secret}", "Origin": guarded.url}
+    headers = {"Cookie": cookie_for(guarded, secret), "Origin": guarded.url}
     assert http.post(f"{guarded.url}/new", data=form, headers=headers).status_code == 403
 
 

@@ -28,11 +28,15 @@ logger = logging.getLogger(__name__)
 
 def identify(service: Service, secret: str | None) -> Caller:
     """Gives `LOCAL` if the server has no tokens: check then that the request really is local."""
+    return identify_by_digest(service, digest_of(secret) if secret else None)
+
+
+def identify_by_digest(service: Service, digest: str | None) -> Caller:
     with service.database.read() as connection:
-        token = catalogue.find_token(connection, _digest(secret)) if secret else None
+        token = catalogue.find_token(connection, digest) if digest else None
         if token is None and not catalogue.has_tokens(connection):
             return LOCAL
-    if not secret:
+    if not digest:
         raise UnauthenticatedError(
             "this server needs a token: set ASKWELL_TOKEN, or send 'Authorization: Bearer TOKEN'"
         )
@@ -73,7 +77,7 @@ def adopt_admin_token(service: Service, secret: str) -> None:
             "spaces; make one with 'openssl rand -hex 24'"
         )
     with service.database.exclusive(TOKEN_LOCK), service.database.write() as connection:
-        known = catalogue.find_token(connection, _digest(secret))
+        known = catalogue.find_token(connection, digest_of(secret))
         if known is not None and known.revoked_at is None:
             return
         catalogue.revoke_tokens(connection, ENVIRONMENT_TOKEN, time.time())
@@ -94,13 +98,13 @@ def revoke_token(service: Service, name: str) -> None:
 def _token(name: str, secret: str, role: Role, sessions: Sequence[str]) -> Token:
     return Token(
         name=name,
-        digest=_digest(secret),
+        digest=digest_of(secret),
         role=role,
         sessions=list(sessions) or None,
         created_at=time.time(),
     )
 
 
-def _digest(secret: str) -> str:
+def digest_of(secret: str) -> str:
     # Tokens are long and random, so a slow password hash would add nothing.
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

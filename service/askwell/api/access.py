@@ -13,6 +13,7 @@ from askwell.access.roles import LOCAL, Caller, Role
 from askwell.api.context import runner_of
 from askwell.errors import ForbiddenError
 from askwell.problem.fields import shown
+from askwell.sessions.service import Service
 
 _bearer = HTTPBearer(auto_error=False, description="Needed once the server has a token.")
 PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-real-ip")
@@ -26,9 +27,13 @@ def is_loopback(host: str | None) -> bool:
     return (getattr(address, "ipv4_mapped", None) or address).is_loopback
 
 
-async def identify(request: Request, secret: str | None) -> Caller:
+async def identify(
+    request: Request,
+    secret: str | None,
+    recognise: Callable[[Service, str | None], Caller] = tokens.identify,
+) -> Caller:
     runner = await runner_of(request)
-    caller = await runner.quick(tokens.identify, secret)
+    caller = await runner.quick(recognise, secret)
     if caller is LOCAL:
         _check_local(request)
     return caller

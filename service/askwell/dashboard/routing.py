@@ -11,6 +11,7 @@ from fastapi.routing import APIRoute
 
 from askwell.api.errors import explain
 from askwell.api.queues import QUEUED
+from askwell.dashboard import cookies
 from askwell.dashboard.rendering import redirect, render
 from askwell.errors import ForbiddenError
 
@@ -41,6 +42,7 @@ class PageRoute(APIRoute):
             except Exception as error:
                 response = _error_page(request, error)
             response.headers.update(HEADERS)
+            cookies.remove_token_cookie(request, response)
             return response
 
         return handle_as_page

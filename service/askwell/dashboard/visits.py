@@ -8,14 +8,14 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Request, Response
 
+from askwell.access import sign_ins
 from askwell.access.roles import Caller, Role
 from askwell.api.access import identify
 from askwell.api.context import Runner, runner_of
-from askwell.dashboard import rendering
+from askwell.dashboard import cookies, rendering
 from askwell.sessions.views import SessionView
 from askwell.wording import MINUTE
 
-COOKIE = "askwell_token"
 REVISION_HEADER = "askwell-revision"
 """static/live.js sends it when it renews a page."""
 
@@ -44,9 +44,18 @@ def revision_of(sessions: Iterable[SessionView]) -> str:
     return hashlib.sha256(repr(state).encode()).hexdigest()[:16]
 
 
+async def _identify(request: Request) -> Caller:
+    """A browser by its cookie; a program, which may fetch a report, by its token."""
+    cookie = cookies.read(request)
+    scheme, _, secret = request.headers.get("authorization", "").partition(" ")
+    if not cookie and scheme.lower() == "bearer":
+        return await identify(request, secret)
+    return await identify(request, cookie, sign_ins.identify)
+
+
 def _needing(role: Role) -> Callable[[Request], Awaitable[Visit]]:
     async def visit_with_role(request: Request) -> Visit:
-        caller = await identify(request, request.cookies.get(COOKIE))
+        caller = await _identify(request)
         caller.require(role, request.path_params.get("name"))
         return Visit(request, caller, await runner_of(request))
 

@@ -74,7 +74,7 @@ def copy_rows(source: Database, target: Database) -> None:
         stored = sa.MetaData()
         stored.reflect(writer, only=lambda name, _: name.startswith("askwell_"))
         for table in stored.sorted_tables:
-            if table.name in (VERSION_TABLE, "askwell_sign_ins"):  # browsers sign in again
+            if table.name in (VERSION_TABLE, tables.sign_ins.name):  # browsers sign in again
                 continue
             query = sa.select(table).execution_options(yield_per=1000)
             if table.name == tables.tokens.name:
