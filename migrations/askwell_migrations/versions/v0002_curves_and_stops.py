@@ -1,4 +1,4 @@
-"""Curves, early stops, sign-ins, and a memory of removed parameters."""
+"""Curves, costs, sources, early stops, sign-ins, and a memory of removed parameters."""
 
 import json
 from typing import Any
@@ -17,6 +17,23 @@ def upgrade() -> None:
         sa.Column("set_up_until", sa.Integer, nullable=False, server_default="0"),
     )
     op.add_column("askwell_trials", sa.Column("curve_distance", sa.Double))
+    op.add_column(
+        "askwell_trials", sa.Column("cost", sa.Double, nullable=False, server_default="1")
+    )
+    op.drop_index("askwell_trials_state", "askwell_trials")
+    op.create_index(
+        "askwell_trials_state", "askwell_trials", ["session_id", "state", "charged", "cost"]
+    )
+    op.create_table(
+        "askwell_sources",
+        sa.Column("session_id", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("name", sa.Text, nullable=False),
+        sa.Column("definition", sa.Text, nullable=False),
+        sa.Column("results", sa.Text, nullable=False),
+        sa.Column("curves", sa.LargeBinary),
+        sa.ForeignKeyConstraint(["session_id"], ["askwell_sessions.id"], ondelete="CASCADE"),
+    )
     op.create_table(
         "askwell_curves",
         sa.Column("session_id", sa.Integer, primary_key=True, autoincrement=False),

@@ -12,6 +12,7 @@ from askwell.engine.encoding import near_bounds
 from askwell.errors import ConflictError, InvalidError
 from askwell.optimizers.metric_model import MetricModel, ModelError
 from askwell.problem.definition import Definition
+from askwell.problem.fidelity import is_real
 from askwell.problem.fields import shown, suggestion
 from askwell.problem.losses import bad_side
 from askwell.problem.space import Space, context_of
@@ -39,7 +40,8 @@ class ModelData:
         if metric not in known:
             remedy = suggestion(metric, sorted(known))
             raise InvalidError(f"metric: no {shown(metric)} was ever told; {remedy}")
-        having = sorted((t for t in told if metric in t.metrics), key=lambda trial: trial.number)
+        having = [t for t in told if metric in t.metrics and is_real(definition, t.parameters)]
+        having.sort(key=lambda trial: trial.number)
         points = Space.of(definition).encode([trial.parameters for trial in having])
         trials = [
             t

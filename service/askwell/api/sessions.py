@@ -39,6 +39,8 @@ async def create_session(
         session, is_new = await run.quick(lifecycle.rejoin, definition), False
     except NotFoundError:
         caller.require(Role.ADMIN)
+        for source in definition.learn_from:
+            caller.require(Role.VIEWER, source)
         session, is_new = await run.slow(lifecycle.create, definition, caller.name)
     response.status_code = 201 if is_new else 200
     return session
@@ -60,6 +62,8 @@ async def edit_session(
     name: SessionName, edit: editing.Edit, caller: Admin, run: Run
 ) -> SessionView:
     """Change any part of the definition, or pause and resume. All results are kept."""
+    for source in edit.sources:
+        caller.require(Role.VIEWER, source)
     return await run.slow(editing.edit, name, edit, caller.name)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from askwell.engine.encoding import task_of
+from askwell.engine.sources import blank_sources
 from askwell.errors import InvalidError, validated
 from askwell.optimizers import registry
 from askwell.optimizers.protocol import UnsuitableTaskError
@@ -55,7 +56,7 @@ def check_searchable(definition: Definition) -> None:
         if space.constrained:
             space.region  # noqa: B018 (finding it is the check)
         _check_start(definition)
-        registry.create(name, task_of(definition, definition.budget), definition.options, seed=0)
+        _check_abilities(definition)
     except EmptyRegionError:
         raise InvalidError(
             "parameter_constraints: found no point within the bounds that obeys "
@@ -64,6 +65,14 @@ def check_searchable(definition: Definition) -> None:
         ) from None
     except UnsuitableTaskError as error:
         raise InvalidError(f"algorithm {name!r}: {error}") from None
+
+
+def _check_abilities(definition: Definition) -> None:
+    task = task_of(definition, definition.budget, blank_sources(definition))
+    optimizer = registry.create(definition.algorithm, task, definition.options, seed=0)
+    if (task.sources or task.costs) and not optimizer.learns_from_sources:
+        feature = "a fidelity" if task.costs else "learn_from"
+        raise UnsuitableTaskError(f"it cannot use {feature}; choose 'auto'")
 
 
 def _check_start(definition: Definition) -> None:

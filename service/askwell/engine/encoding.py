@@ -7,10 +7,11 @@ from math import nan
 import numpy as np
 
 from askwell.optimizers.domain import Bools, Floats
-from askwell.optimizers.protocol import NO_TICKET, Results, Task
+from askwell.optimizers.protocol import NO_TICKET, Results, Source, Task
 from askwell.problem import losses
 from askwell.problem.curves import unpack
 from askwell.problem.definition import Definition
+from askwell.problem.fidelity import UNKNOWN, costs_of, level_of
 from askwell.problem.measured import MISFIT
 from askwell.problem.outcomes import metrics_of, residuals_of
 from askwell.problem.space import Space, context_of, held_parameters
@@ -30,8 +31,9 @@ def is_calibration(definition: Definition) -> bool:
     return bool(definition.measured) and aims == [(MISFIT, "minimize")]
 
 
-def task_of(definition: Definition, budget: int) -> Task:
-    return (calibration_task if is_calibration(definition) else _plain_task)(definition, budget)
+def task_of(definition: Definition, budget: int, sources: Sequence[Source] = ()) -> Task:
+    task = (calibration_task if is_calibration(definition) else _plain_task)(definition, budget)
+    return replace(task, sources=sources)
 
 
 def calibration_task(definition: Definition, budget: int) -> Task:
@@ -48,6 +50,7 @@ def _plain_task(definition: Definition, budget: int) -> Task:
         constraints=len(definition.outcome_inequalities),
         noisy=definition.noisy,
         start=None if start is None else space.encode([start])[0],
+        costs=costs_of(definition),
         context=len(held_parameters(definition)),
     )
 
@@ -93,6 +96,8 @@ def encode_results(
         usable = np.isfinite(points).all(axis=1) & (failed | informs)
     else:
         usable = near_bounds(points) & ~context.any(axis=1) & (failed | known.all(axis=1))
+    levels = np.array([level_of(definition, values) for values in settings], dtype=np.int64)
+    usable &= levels != UNKNOWN
     used = [trial for trial, is_usable in zip(trials, usable, strict=True) if is_usable]
     tickets = [
         t.ticket if t.ticket is not None and t.ticket_epoch == epoch else NO_TICKET for t in used
@@ -104,6 +109,7 @@ def encode_results(
         excess[usable],
         std_errors[usable],
         context=context[usable],
+        levels=levels[usable] if definition.fidelity else None,
         residuals=None if curves is None else residuals[usable],
     )
     return results, used

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from askwell.engine.pool import Compute
-from askwell.engine.step import Step, Suggested, take_step
+from askwell.engine.step import Step, Suggested, decode, take_step
 from askwell.errors import BusyError
 from askwell.optimizers import registry
+from askwell.problem.fidelity import cost_of
 from askwell.problem.space import Space
 from askwell.problem.stored import read_definition
 
@@ -62,8 +63,8 @@ def _try(compute: Compute, step: Step) -> Suggested | str:
 
 def _point_by_point(compute: Compute, step: Step) -> Suggested:
     """Each point queues by itself, so that another session's ask waits for one, not for all."""
-    space = Space.of(read_definition(step.definition))
-    made = Suggested(np.empty((0, space.dimension)))
+    definition = read_definition(step.definition)
+    made = Suggested(np.empty((0, Space.of(definition).dimension)))
     while (lacking := step.count - len(made.points)) > 0:
         count = 1 if len(step.pending) < ONE_BY_ONE else lacking
         more = compute.run("search", take_step, replace(step, count=count))
@@ -71,5 +72,8 @@ def _point_by_point(compute: Compute, step: Step) -> Suggested:
         made.tickets += more.tickets
         made.origins += more.origins
         made.adaptation += more.adaptation
-        step = replace(step, search=more.search, pending=step.pending + space.decode(more.points))
+        made.levels += more.levels
+        settings = decode(definition, more)
+        room = step.room - sum(cost_of(definition, values) or 0 for values in settings)
+        step = replace(step, search=more.search, pending=step.pending + settings, room=room)
     return made

@@ -31,7 +31,7 @@ def check_comparisons(inequality: Inequality, parameters: Parameters) -> None:
 def check_numeric(subject: str, names: Iterable[str], parameters: Parameters) -> None:
     for name in sorted(names):
         if name in parameters and not parameters[name].is_numeric:
-            text = next(c for c in parameters[name].choices or () if isinstance(c, str))
+            text = next(c for c in parameters[name].listed_values or () if isinstance(c, str))
             raise ValueError(
                 f"{subject} computes with {name!r}, whose choices are text; use numbers as its "
                 f"choices, or test one in quotes: {name} == {text!r}"
@@ -42,10 +42,10 @@ def _check_choice(subject: str, comparison: Comparison, parameters: Parameters) 
     sides = comparison.left, comparison.right
     quoted = next(side for side in sides if isinstance(side, Quoted))
     parameter = next((parameters.get(side) for side in sides if isinstance(side, str)), None)
-    if parameter is None or parameter.choices is None:
+    if parameter is None or parameter.listed_values is None:
         raise ValueError(f"{subject} compares {quoted.text!r} with something that is no choice")
-    if quoted.text not in parameter.choices:
+    if quoted.text not in parameter.listed_values:
         raise ValueError(
             f"{subject}: {shown(quoted.text)} is not a choice of {parameter.name!r}; "
-            f"use one of {listed(parameter.choices)}"
+            f"use one of {listed(parameter.listed_values)}"
         )

@@ -103,6 +103,9 @@ class Definition(Input):
     measured: Annotated[list[Measured], Field(max_length=limits.CURVES), OneOrMany] = []
     parameter_constraints: Constraints = []
     outcome_constraints: Constraints = []
+    learn_from: Annotated[list[SessionName], Field(max_length=limits.SOURCES), OneOrMany] = Field(
+        [], description="Earlier sessions on related problems. Their results are copied."
+    )
     stop: Stop | None = None
     algorithm: Label = "auto"
     options: dict[str, Any] = {}
@@ -135,6 +138,7 @@ class Definition(Input):
             )
         self._check_names()
         self._check_constraints()
+        self._check_sources()
         return self
 
     def _check_names(self) -> None:
@@ -175,6 +179,22 @@ class Definition(Input):
                     "parameter_constraints"
                 )
 
+    def _check_sources(self) -> None:
+        if twice := repeated([self.name, *self.learn_from]):
+            raise ValueError(f"learn_from: {listed(twice)} is this session, or is named twice")
+        if self.fidelity is None:
+            return
+        if sum(parameter.type == "fidelity" for parameter in self.parameters) > 1:
+            raise ValueError("parameters: only one can be a fidelity; join them into its levels")
+        if len(self.parameters) == 1:
+            raise ValueError("parameters: a fidelity alone leaves nothing to search; add another")
+        for part in self.parameter_inequalities:
+            if self.fidelity.name in reached_from(part.names, self.worked_out):
+                raise ValueError(
+                    f"constraint {shown(part.text)} depends on the fidelity "
+                    f"{self.fidelity.name!r}, but a design must be allowed at every level"
+                )
+
     @property
     def removed(self) -> list[Parameter]:
         """Parameters that an edit took away, each with the one value that it had by then."""
@@ -188,6 +208,10 @@ class Definition(Input):
     @cached_property
     def by_name(self) -> dict[str, Parameter]:
         return {parameter.name: parameter for parameter in self.parameters}
+
+    @cached_property
+    def fidelity(self) -> Parameter | None:
+        return next((p for p in self.parameters if p.type == "fidelity"), None)
 
     @cached_property
     def objective_names(self) -> list[str]:

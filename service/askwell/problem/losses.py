@@ -14,6 +14,7 @@ import numpy as np
 from askwell.optimizers.penalties import penalties
 from askwell.problem.constraints import Inequality
 from askwell.problem.definition import Definition
+from askwell.problem.fidelity import is_real
 from askwell.problem.fields import Values, shown
 from askwell.problem.outcomes import Evaluation, Metrics, known_beforehand
 from askwell.problem.scales import Floats
@@ -87,11 +88,12 @@ def why_not_allowed(definition: Definition, values: Values) -> str | None:
 
 
 def contenders(definition: Definition, results: Sequence[E]) -> list[E]:
-    """The feasible results. Those outside today's bounds count only while none is inside."""
+    """Feasible real-level results. Those outside today's bounds count only while none is inside."""
     feasible = [
         result
         for result in results
-        if all(objective.name in result.metrics for objective in definition.objectives)
+        if is_real(definition, result.parameters)
+        and all(objective.name in result.metrics for objective in definition.objectives)
         and not violations(definition, result)
     ]
     inside = [result for result in feasible if not outside_bounds(definition, result.parameters)]

@@ -10,6 +10,7 @@ from askwell import limits
 from askwell.problem.curves import Curve
 from askwell.problem.fields import Input, Label, Name, Number, checked_number
 from askwell.problem.scales import Floats
+from askwell_common.units import conversion
 
 MISFIT = "misfit"
 SHORTFALL = 1e-6
@@ -120,6 +121,17 @@ class Measured(Input):
         if len(x) > 1 and x[0] < x[1]:  # continued backwards by one step
             x, y = (np.concatenate([[2 * v[0] - v[1]], v]) for v in (x, y))
         return np.asarray(np.interp(self.curve.x, x, y))
+
+    def in_own_units(self, simulated: Curve, theirs: "Measured | None") -> Curve:
+        """A curve from another session, which measured it as `theirs`. May raise `UnitError`."""
+        if theirs is None:
+            return simulated
+        across, up = conversion(theirs.x_unit, self.x_unit), conversion(theirs.unit, self.unit)
+        x, y = (
+            np.array([*map(convert, numbers.tolist())]) if convert.changes else numbers
+            for convert, numbers in ((across, simulated.x), (up, simulated.y))
+        )
+        return Curve(x, y)
 
     def residuals(self, simulated: Floats | float) -> Floats:
         with np.errstate(over="ignore"):

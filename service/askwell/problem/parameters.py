@@ -1,6 +1,7 @@
 """One parameter, as a user defines it."""
 
 from functools import cached_property
+from itertools import pairwise
 from math import log, ulp
 from typing import Annotated, Any, Literal, Self
 
@@ -28,13 +29,15 @@ Choices = Annotated[list[ParameterValue], Field(min_length=1, max_length=limits.
 
 class Parameter(Input):
     name: Name
-    type: Literal["float", "int", "choice"] = "float"
+    type: Literal["float", "int", "choice", "fidelity"] = "float"
     low: Number | None = None
     high: Number | None = None
     step: Number | None = Field(None, description="Only low, low + step, ... are suggested.")
     log: Flag = Field(False, description="Search on a logarithmic scale.")
     choices: Choices | None = None
     ordered: Flag = Field(False, description="Neighbouring choices behave alike.")
+    levels: Choices | None = Field(None, description="Of a fidelity. The last is the real one.")
+    costs: list[Number] | None = Field(None, description="Of a run at each level, in any unit.")
     unit: Label | None = None
     start: ParameterValue | None = Field(
         None, description="The value in use today, or a best guess. The first trial runs it."
@@ -53,7 +56,11 @@ class Parameter(Input):
     @model_validator(mode="after")
     def _check(self) -> Self:
         try:
-            if self.type == "choice":
+            if self.type == "fidelity":
+                self._check_levels()
+            elif (self.levels, self.costs) != (None, None):
+                raise ValueError("only the type 'fidelity' takes levels and costs")
+            elif self.type == "choice":
                 self._check_choices()
             else:
                 self._check_range()
@@ -68,17 +75,28 @@ class Parameter(Input):
             )
         return self
 
+    def _check_levels(self) -> None:
+        others = self.low, self.high, self.step, self.choices, self.start
+        if self.log or self.ordered or others != (None,) * len(others):
+            raise ValueError("a fidelity takes only levels, costs, unit and default")
+        if not 2 <= len(self.levels or ()) <= limits.FIDELITY_LEVELS:
+            raise ValueError(f"give 2 to {limits.FIDELITY_LEVELS} levels, with the real one last")
+        _check_distinct("levels", self.levels or [])
+        if self.costs is None or len(self.costs) != len(self.levels or ()):
+            raise ValueError(
+                "costs must say what a run takes at each level, such as [0.1, 1], or in minutes"
+            )
+        if not all(0 < cheap < dear for cheap, dear in pairwise(self.costs)):
+            raise ValueError("costs must be above 0 and rise; put the real level last")
+        if self.relative_costs[0] < limits.CHEAPEST:
+            raise ValueError(f"costs must be at least {limits.CHEAPEST:g} of the real level's")
+
     def _check_choices(self) -> None:
         if self.choices is None:
             raise ValueError("choices is missing; list the values to choose from")
         if self.log or (self.low, self.high, self.step) != (None, None, None):
             raise ValueError("a choice takes no low, high, step or log; remove them")
-        # 1 and "1" would be one and the same in a spreadsheet or an input deck.
-        spellings = [repr(float(c)) if is_number(c) else repr(c) for c in self.choices]
-        if twice := repeated(map(str, self.choices)) or repeated(spellings):
-            raise ValueError(f"choices holds {listed(twice)} twice; list each once")
-        if any(isinstance(choice, str) and not choice.strip() for choice in self.choices):
-            raise ValueError("choices holds a blank; give it a label such as 'none'")
+        _check_distinct("choices", self.choices)
 
     def _check_range(self) -> None:
         if self.choices is not None or self.ordered:
@@ -114,10 +132,20 @@ class Parameter(Input):
                 "without one"
             )
 
+    @property
+    def listed_values(self) -> list[Value] | None:
+        """Its choices, or its levels."""
+        return self.choices or self.levels
+
+    @property
+    def relative_costs(self) -> list[float]:
+        """Of each level, in runs of the real one."""
+        return [cost / self.costs[-1] for cost in self.costs] if self.costs else []
+
     @cached_property
     def scale(self) -> Scale:
-        if self.choices is not None:
-            return Listed(self.choices)
+        if self.listed_values is not None:
+            return Listed(self.listed_values)
         assert self.low is not None
         assert self.high is not None
         if self.low == self.high:
@@ -128,20 +156,20 @@ class Parameter(Input):
 
     @property
     def is_numeric(self) -> bool:
-        return not any(isinstance(choice, str) for choice in self.choices or ())
+        return not any(isinstance(choice, str) for choice in self.listed_values or ())
 
     def read(self, value: Value) -> Value:
         """A value that was run, in this parameter's own type. A number may be out of bounds."""
-        if self.choices is not None:
-            for choice in self.choices:
+        if self.listed_values is not None:
+            for choice in self.listed_values:
                 if identity(choice) == identity(value):
                     return choice
-            for choice in self.choices:
+            for choice in self.listed_values:
                 if composed(repr(choice)) == composed(repr(value)):
                     return choice
             raise ValueError(
                 f"{shown(value)} is not a choice of {self.name!r}; "
-                f"use one of {listed(self.choices)}"
+                f"use one of {listed(self.listed_values)}"
             )
         if not is_number(value):
             raise ValueError(f"parameter {self.name!r} takes a number, not {shown(value)}")
@@ -150,3 +178,12 @@ class Parameter(Input):
         if value != int(value):
             raise ValueError(f"parameter {self.name!r} takes a whole number, not {shown(value)}")
         return int(value)
+
+
+def _check_distinct(field: str, values: list[Value]) -> None:
+    # 1 and "1" would be one and the same in a spreadsheet or an input deck.
+    spellings = [repr(float(c)) if is_number(c) else repr(c) for c in values]
+    if twice := repeated(map(str, values)) or repeated(spellings):
+        raise ValueError(f"{field} holds {listed(twice)} twice; list each once")
+    if any(isinstance(choice, str) and not choice.strip() for choice in values):
+        raise ValueError(f"{field} holds a blank; give it a label such as 'none'")

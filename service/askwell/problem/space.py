@@ -60,12 +60,16 @@ def context_of(definition: Definition, settings: Sequence[Values]) -> Floats:
 
 
 class Space:
-    """An optimiser's `Domain`. A parameter with a single value takes no coordinate."""
+    """An optimiser's `Domain`. A parameter with a single value takes no coordinate.
+
+    Nor does a fidelity, which is decoded as its real level.
+    """
 
     def __init__(self, definition: Definition) -> None:
         self.parameters = parameters = definition.parameters
         self.inequalities = inequalities = definition.parameter_inequalities
-        self.axes = [p for p in parameters if p.scale.levels != 1] or self.parameters[:1]
+        searched = [p for p in parameters if p.type != "fidelity"]
+        self.axes = [p for p in searched if p.scale.levels != 1] or searched[:1]
         self.dimension = len(self.axes)
         self.lower, self.upper = np.zeros(self.dimension), np.ones(self.dimension)
         self.levels = np.array([p.scale.levels for p in self.axes], dtype=np.int64)
@@ -144,7 +148,7 @@ class Space:
 
     def _units(self, parameter: Parameter, points: Floats) -> Floats:
         column = self._column.get(parameter.name)
-        return np.zeros(len(points)) if column is None else points[:, column]
+        return np.ones(len(points)) if column is None else points[:, column]
 
     def _raw_excess(self, points: Floats, rounded: bool = True) -> Floats:
         numbers = {

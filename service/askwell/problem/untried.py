@@ -15,16 +15,21 @@ LOOKUP_SIZE = 500
 
 
 def untried_near(
-    space: Space, points: Floats, tried: Tried, rng: np.random.Generator
+    space: Space, points: Floats, settings: list[Values], tried: Tried, rng: np.random.Generator
 ) -> list[Values]:
-    """Each valid point as values, or else a close untried one. Stops short if there is none."""
-    settings = space.decode(points)
+    """The values of each valid point, or else of a close untried one. Stops short if none is."""
     keys = [point_key(values) for values in settings]
     taken = tried(keys)
     chosen: list[Values] = []
     for point, values, key in zip(points, settings, keys, strict=True):
         if key in taken:
-            substitute = _first_untried(space, _alternatives(space, point, rng), tried, taken)
+            # At the same level, or else at the real one.
+            level = {p.name: values[p.name] for p in space.parameters if p.type == "fidelity"}
+            found = (
+                _first_untried(space, _alternatives(space, point, rng), kept, tried, taken)
+                for kept in ([level, {}] if level else [{}])
+            )
+            substitute = next(filter(None, found), None)
             if substitute is None:
                 break
             values = substitute
@@ -34,11 +39,11 @@ def untried_near(
 
 
 def _first_untried(
-    space: Space, alternatives: Iterator[Floats], tried: Tried, taken: set[str]
+    space: Space, alternatives: Iterator[Floats], kept: Values, tried: Tried, taken: set[str]
 ) -> Values | None:
     for points in alternatives:
         for start in range(0, len(points), LOOKUP_SIZE):
-            settings = space.decode(points[start : start + LOOKUP_SIZE])
+            settings = [v | kept for v in space.decode(points[start : start + LOOKUP_SIZE])]
             by_key = {point_key(values): values for values in settings}
             taken |= tried(by_key.keys() - taken)
             for key, values in by_key.items():

@@ -101,7 +101,7 @@ def _plan(transaction: Transaction, request: Ask, available_since: float) -> Pla
     running = [trial for trial in open_trials if trial.state == TrialState.RUNNING]
     unheard = [trial for trial in open_trials if _cut_off(transaction, trial, available_since)]
     out = running + unheard
-    count = min(request.count, budget.unspent - len(out))
+    count = min(request.count, budget.room - len(unheard))
     if count <= 0:
         message = f"the rest of the budget is out with {len(out)} running trial(s)"
         return _answer(
@@ -110,7 +110,8 @@ def _plan(transaction: Transaction, request: Ask, available_since: float) -> Pla
     heard = [trial for trial in open_trials if not _cut_off(transaction, trial, available_since)]
     waiting = (_start(transaction) + _waiting(transaction, heard))[:count]
     pending, lacking = [trial.parameters for trial in out + waiting], count - len(waiting)
-    step = step_of(transaction, pending, budget.unspent, lacking) if lacking else None
+    room = budget.limit - budget.cost_spent - sum(trial.cost for trial in unheard + waiting)
+    step = step_of(transaction, pending, budget.unspent, lacking, room) if lacking else None
     may_stop = transaction.definition.stop is not None
     check = StopCheck(session.definition, *results_for_models(transaction)) if may_stop else None
     return Plan(session, waiting, step, check)

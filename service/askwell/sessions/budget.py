@@ -2,23 +2,33 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import ceil
 
 from askwell.storage.records import SPENDING, Session, TrialState
+
+DECIMALS = 9
+"""So that ten runs at 0.1 are one run."""
 
 
 @dataclass(frozen=True)
 class Budget:
+    """In runs of the real level. Costs are rounded up: a part of such a run buys nothing."""
+
     limit: int
-    spent: int
-    running: int
-    done_reason: str | None
+    cost_spent: float
+    cost_told: float
+    """That of the trials that are not running any more."""
+    stop_reason: str | None
 
     @classmethod
-    def of(cls, session: Session, limit: int, charged: Mapping[TrialState, int]) -> "Budget":
-        spent = sum(charged.get(state, 0) for state in SPENDING)
-        running = charged.get(TrialState.RUNNING, 0)
-        used_up = f"the budget of {limit} is spent" if spent - running >= limit else None
-        return cls(limit, spent, running, session.stop_reason or used_up)
+    def of(cls, session: Session, limit: int, costs: Mapping[TrialState, float]) -> "Budget":
+        spent = sum(costs.get(state, 0) for state in SPENDING)
+        told = spent - costs.get(TrialState.RUNNING, 0)
+        return cls(limit, round(spent, DECIMALS), round(told, DECIMALS), session.stop_reason)
+
+    @property
+    def spent(self) -> int:
+        return ceil(self.cost_spent)
 
     @property
     def room(self) -> int:
@@ -28,4 +38,9 @@ class Budget:
     @property
     def unspent(self) -> int:
         """The results that it still pays for, those of running trials included."""
-        return self.room + self.running
+        return self.limit - ceil(self.cost_told)
+
+    @property
+    def done_reason(self) -> str | None:
+        used_up = f"the budget of {self.limit} is spent" if self.unspent <= 0 else None
+        return self.stop_reason or used_up

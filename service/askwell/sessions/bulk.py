@@ -19,7 +19,6 @@ from askwell.storage.records import Session, Trial
 
 CHUNK = 100
 PAUSE_SECONDS = 0.002
-"""Between chunks, for a waiting writer to take its turn."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ def add_bulk(service: Service, before: Session, bulk: Bulk, actor: str, **detail
             if written == bulk.count:
                 _show(transaction, bulk, details)
                 return True
-        time.sleep(PAUSE_SECONDS)
+        _give_way()
     _drop_staged(service, before.name)
     return False
 
@@ -91,4 +90,9 @@ def _drop_staged(service: Service, name: str) -> None:
             after = max(transaction.log.last_staged() - CHUNK, transaction.session.trial_count)
             if not transaction.log.drop_staged(after):
                 return
-        time.sleep(PAUSE_SECONDS)
+        _give_way()
+
+
+def _give_way() -> None:
+    """A writer that waits takes its turn now."""
+    time.sleep(PAUSE_SECONDS)

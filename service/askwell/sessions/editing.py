@@ -1,25 +1,30 @@
 """Changing a session while it runs. No result is lost by an edit."""
 
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, GetJsonSchemaHandler, model_validator
 
 from askwell.engine.algorithms import check_searchable
 from askwell.errors import BusyError, InvalidError, validated
-from askwell.problem.definition import Definition, Objective
-from askwell.problem.fields import Flag, Prose, composed, shown, suggestion
+from askwell.problem.definition import Definition, Objective, SessionName
+from askwell.problem.fields import Flag, Input, OneOrMany, Prose, composed, shown, suggestion
 from askwell.problem.stored import write_definition
 from askwell.sessions import edited_trials, pausing, stopping
 from askwell.sessions.generations import closing_generation
 from askwell.sessions.retracting import rerun_suspects
 from askwell.sessions.scope import reading, writing
 from askwell.sessions.service import Service
+from askwell.sessions.sources import copy_sources
 from askwell.sessions.telling import WHAT_IS_TOLD
 from askwell.sessions.transaction import Transaction
 from askwell.sessions.views import SessionView
 from askwell.storage.records import TrialState
 
 UNSEEN_BY_OPTIMIZER = {"lease_seconds", "max_failures"}
+
+
+class _Sources(Input):
+    learn_from: Annotated[list[SessionName], OneOrMany] = []
 
 
 class Edit(BaseModel):
@@ -45,6 +50,13 @@ class Edit(BaseModel):
             handler.resolve_ref_schema(schema)["properties"][name] = optional
         return schema
 
+    @property
+    def sources(self) -> list[str]:
+        """The sessions that it would read."""
+        return validated(
+            _Sources, {"learn_from": (self.model_extra or {}).get("learn_from")}
+        ).learn_from
+
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_fields(cls, data: Any) -> Any:
@@ -59,11 +71,16 @@ def edit(service: Service, name: str, request: Edit, actor: str) -> SessionView:
     # The check can take seconds, so it runs before the lock that tells need.
     for _ in range(5):
         with reading(service, name) as transaction:
-            old = transaction.definition
+            old, copies = transaction.definition, transaction.log.sources()
         new = _edited(old, request.model_extra or {})
+        is_set = "learn_from" in (request.model_extra or {})
+        renewed = copy_sources(service, new, copies) if is_set else copies
         with writing(service, name, actor) as transaction:
             if transaction.definition == old:
                 _redefine(transaction, new, request.reason)
+                if renewed != copies:
+                    transaction.log.save_sources(renewed)
+                    transaction.restart_search()
                 if request.paused is not None:
                     pausing.set_paused(transaction, request.paused, request.reason)
                 if request.rerun:
@@ -110,7 +127,7 @@ def _redefine(transaction: Transaction, new: Definition, reason: str | None) -> 
         transaction.restart_search()
     transaction.session.definition = write_definition(new)
     transaction.record("edited", reason=reason, **changes)
-    if old.by_name.keys() != new.by_name.keys():
+    if old.by_name.keys() != new.by_name.keys() or old.fidelity != new.fidelity:
         edited_trials.complete_old_trials(
             transaction, [name for name in new.by_name if name not in old.by_name]
         )

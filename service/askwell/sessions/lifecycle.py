@@ -14,6 +14,7 @@ from askwell.problem.fields import shown
 from askwell.problem.stored import read_definition, write_definition
 from askwell.sessions.scope import reading, writing
 from askwell.sessions.service import Service
+from askwell.sessions.sources import copy_sources
 from askwell.sessions.views import SessionView
 from askwell.storage import catalogue
 from askwell.storage.log import Log
@@ -25,6 +26,7 @@ logger = logging.getLogger(__name__)
 def create(service: Service, definition: Definition, actor: str) -> tuple[SessionView, bool]:
     """The session, and whether it is new."""
     check_searchable(definition)
+    copies = copy_sources(service, definition)
     seed = secrets.randbelow(2**31) if definition.seed is None else definition.seed
     now = time.time()
     session = Session(
@@ -38,7 +40,9 @@ def create(service: Service, definition: Definition, actor: str) -> tuple[Sessio
     try:
         with service.database.write() as connection:
             catalogue.add_session(connection, session)
-            Log(connection, session).add_events([Event(time=now, actor=actor, action="created")])
+            log = Log(connection, session)
+            log.add_events([Event(time=now, actor=actor, action="created")])
+            log.save_sources(copies)
     except catalogue.NameTakenError:
         return rejoin(service, definition), False
     return SessionView.of(session, Tally()), True
@@ -89,7 +93,7 @@ def list_all(service: Service) -> list[SessionView]:
         try:
             view = SessionView.of(session, tally)
             has_leases = view.lease_seconds and tally.counts[TrialState.RUNNING]
-            if has_leases or tally.charged[TrialState.FAILED]:
+            if has_leases or tally.costs[TrialState.FAILED]:
                 view = get(service, view.name)  # settles its leases, and finds suspect failures
         except NotFoundError:
             continue

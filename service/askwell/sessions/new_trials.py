@@ -7,7 +7,7 @@ import numpy as np
 
 from askwell.engine.encoding import PackedCurves, is_calibration
 from askwell.engine.fallback import Attempt, suggest
-from askwell.engine.step import Step
+from askwell.engine.step import Step, decode
 from askwell.optimizers import registry
 from askwell.problem.fields import Values
 from askwell.problem.space import Space, point_key
@@ -52,7 +52,12 @@ def results_for_models(
 
 
 def step_of(
-    transaction: Transaction, pending: list[Values], unspent: int, count: int, afresh: bool = False
+    transaction: Transaction,
+    pending: list[Values],
+    unspent: int,
+    count: int,
+    room: float = 0,
+    afresh: bool = False,
 ) -> Step:
     session, search = transaction.session, transaction.log.search()
     if afresh or (search is not None and search.epoch != session.epoch):
@@ -72,6 +77,8 @@ def step_of(
         pending=pending,
         unspent=unspent,
         count=count,
+        room=room,
+        sources=tuple(transaction.log.sources()) if transaction.definition.learn_from else (),
     )
 
 
@@ -83,7 +90,9 @@ def new_trials(service: Service, session: Session, step: Step) -> NewTrials:
 
     def afresh() -> Step:
         with reading(service, session.name) as transaction:
-            whole = step_of(transaction, step.pending, step.unspent, step.count, afresh=True)
+            whole = step_of(
+                transaction, step.pending, step.unspent, step.count, step.room, afresh=True
+            )
         return replace(whole, definition=step.definition, epoch=step.epoch + 1)
 
     def tried(keys: Collection[str]) -> set[str]:
@@ -93,8 +102,9 @@ def new_trials(service: Service, session: Session, step: Step) -> NewTrials:
     pending_keys = {point_key(values) for values in step.pending}
     attempt = suggest(service.compute, step, afresh, rng)
     made = attempt.suggested
-    points = made.points
-    settings = space.decode(points) if definition.noisy else untried_near(space, points, tried, rng)
+    settings = decode(definition, made)
+    if not definition.noisy:
+        settings = untried_near(space, made.points, settings, tried, rng)
     trials = []
     for values, origin, ticket in zip(settings, made.origins, made.tickets, strict=False):
         trials.append(trial := trial_states.queued(values, origin))

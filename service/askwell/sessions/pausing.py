@@ -78,4 +78,4 @@ def is_suspect(trial: Trial, until: int) -> bool:
 
 
 def _has_succeeded(transaction: Transaction) -> bool:
-    return TrialState.COMPLETED in transaction.log.count_charged()
+    return TrialState.COMPLETED in transaction.log.costs()

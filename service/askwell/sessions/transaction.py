@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from askwell.errors import NotFoundError
 from askwell.problem.definition import Definition
+from askwell.problem.fidelity import cost_of
 from askwell.problem.space import key_of
 from askwell.problem.stored import read_definition
 from askwell.sessions.budget import Budget
@@ -29,7 +30,7 @@ class Transaction:
         return read_definition(self.session.definition)
 
     def budget(self) -> Budget:
-        return Budget.of(self.session, self.definition.budget, self.log.count_charged())
+        return Budget.of(self.session, self.definition.budget, self.log.costs())
 
     def trial(self, number: int) -> Trial:
         count = self.session.trial_count
@@ -76,5 +77,7 @@ class Transaction:
 
 
 def renew_keys(definition: Definition, trial: Trial) -> None:
+    """And its cost: all that follows from its point, and is stored to be looked up."""
+    trial.cost = cost_of(definition, trial.parameters) or trial.cost
     trial.point_key = key_of(definition, trial.parameters)
     trial.suggested_key = None if trial.suggested is None else key_of(definition, trial.suggested)

@@ -35,6 +35,7 @@ class SessionView(BaseModel):
     status: Literal["active", "paused", "done"]
     budget: int
     spent: int
+    cost_spent: float = Field(description="Exact, where `spent` is rounded up for cheap levels.")
     counts: dict[TrialState, int]
     paused: bool
     pause_reason: str | None
@@ -49,6 +50,7 @@ class SessionView(BaseModel):
     measured: list[Measured]
     parameter_constraints: list[str]
     outcome_constraints: list[str]
+    learn_from: list[str]
     stop: Stop | None
     algorithm: str
     options: dict[str, Any]
@@ -62,19 +64,20 @@ class SessionView(BaseModel):
     @classmethod
     def within(cls, transaction: Transaction) -> "SessionView":
         tally = transaction.log.tally()
-        suspects = pausing.suspects(transaction) if tally.charged[TrialState.FAILED] else []
+        suspects = pausing.suspects(transaction) if tally.costs[TrialState.FAILED] else []
         return cls.of(transaction.session, tally, suspects)
 
     @classmethod
     def of(cls, session: Session, tally: Tally, suspects: Sequence[Trial] = ()) -> "SessionView":
         definition = read_definition(session.definition)
-        budget = Budget.of(session, definition.budget, tally.charged)
+        budget = Budget.of(session, definition.budget, tally.costs)
         paused = session.pause_reason is not None
         return cls.model_construct(  # a stored definition is not judged again
             **{name: getattr(definition, name) for name in Definition.model_fields},
             uid=session.uid,
             status="done" if budget.done_reason else "paused" if paused else "active",
             spent=budget.spent,
+            cost_spent=budget.cost_spent,
             counts=tally.counts,
             paused=paused,
             pause_reason=session.pause_reason,
@@ -104,6 +107,7 @@ class TrialView(BaseModel):
     violations: list[str]
     in_bounds: bool
     origin: str
+    cost: float = Field(description="In runs of the real level.")
     reason: str | None = Field(description="Why it failed, expired or was retracted.")
     suggested_parameters: Values | None = Field(description="Set if something else was run.")
     std_errors: dict[str, float]
@@ -132,6 +136,7 @@ class TrialView(BaseModel):
             violations=violations,
             in_bounds=not losses.outside_bounds(definition, trial.parameters),
             origin=trial.origin,
+            cost=trial.cost,
             reason=trial.reason,
             suggested_parameters=trial.suggested,
             std_errors=trial.std_errors,

@@ -11,8 +11,17 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from askwell.storage.records import SPENDING, Event, Search, Session, Tally, Trial, TrialState
-from askwell.storage.tables import curves, events, generations, searches, trials
+from askwell.storage.records import (
+    SPENDING,
+    Event,
+    Search,
+    Session,
+    Source,
+    Tally,
+    Trial,
+    TrialState,
+)
+from askwell.storage.tables import curves, events, generations, searches, sources, trials
 
 
 def _mine(table: sa.Table) -> sa.ColumnElement[bool]:
@@ -43,12 +52,12 @@ _OVERDUE = _TRIALS.where(
     trials.c.state == TrialState.RUNNING, trials.c.lease_expires_at < sa.bindparam("now")
 )
 _TALLY = (
-    sa.select(trials.c.state, trials.c.charged, sa.func.count())
+    sa.select(trials.c.state, trials.c.charged, sa.func.count(), sa.func.sum(trials.c.cost))
     .where(_mine(trials))
     .group_by(trials.c.state, trials.c.charged)
 )
 _CHARGED = (
-    sa.select(trials.c.state, sa.func.count())
+    sa.select(trials.c.state, sa.func.sum(trials.c.cost))
     .where(trials.c.session_id == sa.bindparam("session"))  # staged trials are never charged
     .where(trials.c.state.in_(sorted(SPENDING)), trials.c.charged == sa.true())
     .group_by(trials.c.state)
@@ -110,9 +119,9 @@ class Log:
             tally.add(*group)
         return tally
 
-    def count_charged(self) -> dict[TrialState, int]:
-        """The trials that count against the budget, by state. Quicker than a tally."""
-        return {state: count for state, count in self._run(_CHARGED)}  # noqa: C416
+    def costs(self) -> dict[TrialState, float]:
+        """What counts against the budget, by state. Quicker than a tally."""
+        return {state: cost for state, cost in self._run(_CHARGED)}  # noqa: C416
 
     def drop_staged(self, after: int) -> int:
         """Delete the staged trials beyond this number, and say how many there were."""
@@ -137,6 +146,14 @@ class Log:
     def save_trial(self, trial: Trial) -> None:
         columns = {name: value for name, value in vars(trial).items() if name != "number"}
         self._run(_SAVE_TRIAL, trial=trial.number, **columns)
+
+    def sources(self) -> list[Source]:
+        rows = (row._asdict() for row in self._page(sources, 0, None))
+        return [Source(**{k: value for k, value in row.items() if k != "number"}) for row in rows]
+
+    def save_sources(self, copies: Sequence[Source]) -> None:
+        self._run(sources.delete().where(_mine(sources)))
+        self._append(sources, [vars(copy) for copy in copies])
 
     def search(self) -> Search | None:
         row = self._run(_SEARCH).first()

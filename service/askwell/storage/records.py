@@ -65,6 +65,8 @@ class Trial:
     add_key: str | None = None
     charged: bool = True
     """False if it arrived with its result, and so cost none of the budget."""
+    cost: float = 1.0
+    """In runs of the real level. Renewed when the costs are edited."""
     attempt: int = 1
     retry_of: int | None = None
     awaits_retry: bool = False
@@ -92,6 +94,18 @@ class Search:
     """JSON."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """The copy of an earlier session that another learns from."""
+
+    name: str
+    definition: str
+    results: str
+    """JSON: the parameters, told metrics and state of each."""
+    curves: bytes | None
+    """Packed as one set, in which each is named `index of its result/name`."""
+
+
 @dataclass(kw_only=True)
 class Event:
     number: int = 0
@@ -115,11 +129,11 @@ class Token:
 
 @dataclass
 class Tally:
-    """A session's trials by state: all of them, and those that the budget pays for."""
+    """A session's trials by state, and the cost of those that the budget pays for."""
 
     counts: dict[TrialState, int] = field(default_factory=lambda: dict.fromkeys(TrialState, 0))
-    charged: dict[TrialState, int] = field(default_factory=lambda: dict.fromkeys(TrialState, 0))
+    costs: dict[TrialState, float] = field(default_factory=lambda: dict.fromkeys(TrialState, 0.0))
 
-    def add(self, state: TrialState, charged: bool, count: int) -> None:
+    def add(self, state: TrialState, charged: bool, count: int, cost: float) -> None:
         self.counts[state] += count
-        self.charged[state] += charged * count
+        self.costs[state] += charged * cost

@@ -82,6 +82,7 @@ trials = sa.Table(
     sa.Column("ask_key", sa.Text),
     sa.Column("add_key", sa.Text),
     _required("charged", sa.Boolean),
+    sa.Column("cost", sa.Double, nullable=False, server_default="1"),
     _required("attempt", sa.Integer),
     sa.Column("retry_of", sa.Integer),
     _required("awaits_retry", sa.Boolean),
@@ -92,7 +93,7 @@ trials = sa.Table(
     _required("created_at", sa.Double),
     sa.Column("started_at", sa.Double),
     sa.Column("finished_at", sa.Double),
-    sa.Index("askwell_trials_state", "session_id", "state", "charged"),
+    sa.Index("askwell_trials_state", "session_id", "state", "charged", "cost"),
     sa.Index("askwell_trials_told", "session_id", "told_order"),
     sa.Index("askwell_trials_point", "session_id", "point_key"),
     sa.Index("askwell_trials_suggested", "session_id", "suggested_key"),
@@ -102,6 +103,17 @@ trials = sa.Table(
 
 curves = sa.Table(
     "askwell_curves", metadata, _session_key(), _number_key(), _required("packed", sa.LargeBinary)
+)
+
+sources = sa.Table(
+    "askwell_sources",
+    metadata,
+    _session_key(),
+    _number_key(),
+    _required("name", sa.Text),
+    _required("definition", sa.Text),
+    _required("results", sa.Text),
+    sa.Column("curves", sa.LargeBinary),
 )
 
 searches = sa.Table(

@@ -1,5 +1,6 @@
 """Giving a session out as a file, from one snapshot."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,11 +21,16 @@ class ExportedFile:
 
 
 def export_file(
-    service: Service, name: str, file_format: Format, decimal: Mark = "point"
+    service: Service,
+    name: str,
+    file_format: Format,
+    decimal: Mark = "point",
+    may_read: Callable[[str], bool] = lambda name: False,
 ) -> ExportedFile:
+    """`may_read` says which of the sessions that it learns from may go with it."""
     if file_format == "json":
         with reading(service, name) as transaction:
-            document = archive.snapshot(transaction)
+            document = archive.snapshot(transaction, may_read)
         return ExportedFile(archive.write(document), "application/json", f"{name}.json")
     with reading(service, name) as transaction:
         definition, trials = transaction.definition, transaction.log.trials()

@@ -1,15 +1,12 @@
 """The curves of a JSON export's results, for a session that has trials of its own."""
 
-import numpy as np
-
 from askwell.errors import InvalidError
-from askwell.problem.curves import Curve, Curves
+from askwell.problem.curves import Curves
 from askwell.problem.definition import Definition
-from askwell.problem.measured import Measured
 from askwell.problem.outcomes import curve_distance
 from askwell.transfer.archive.version2 import Archive
 from askwell.transfer.report import Findings
-from askwell_common.units import UnitError, conversion
+from askwell_common.units import UnitError
 
 
 def carry_curves(saved: Archive, findings: Findings, definition: Definition) -> dict[int, Curves]:
@@ -19,19 +16,10 @@ def carry_curves(saved: Archive, findings: Findings, definition: Definition) -> 
     for run in findings.runs:
         curves = dict(saved.trials[run.row - 1].told_curves())
         for name in curves.keys() & theirs.keys() & ours.keys():
-            curves[name] = _converted(curves[name], theirs[name], ours[name])
+            try:
+                curves[name] = ours[name].in_own_units(curves[name], theirs[name])
+            except UnitError as error:
+                raise InvalidError(f"the curve {name!r} cannot be imported: {error}") from None
         by_row[run.row] = curves
         run.trial.curve_distance = curve_distance(definition, curves)
     return by_row
-
-
-def _converted(curve: Curve, theirs: Measured, ours: Measured) -> Curve:
-    try:
-        across, up = conversion(theirs.x_unit, ours.x_unit), conversion(theirs.unit, ours.unit)
-    except UnitError as error:
-        raise InvalidError(f"the curve {ours.name!r} cannot be imported: {error}") from None
-    x, y = (
-        np.array([*map(convert, numbers.tolist())]) if convert.changes else numbers
-        for convert, numbers in ((across, curve.x), (up, curve.y))
-    )
-    return Curve(x, y)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 from typing import Any
 
 from pydantic import BaseModel
@@ -28,7 +29,7 @@ NESTING = limits.NESTING + 8  # what a request may nest lies a few levels down i
 _JSON_START = re.compile(rb'\s*(\{\s*["}]|\[\s*\{)')
 
 
-def snapshot(transaction: Transaction) -> dict[str, Any]:
+def snapshot(transaction: Transaction, may_read: Callable[[str], bool]) -> dict[str, Any]:
     session, log, search = transaction.session, transaction.log, transaction.log.search()
     trials, definition = log.trials(), transaction.definition
     packed = log.curves([trial.number for trial in trials])
@@ -45,6 +46,16 @@ def snapshot(transaction: Transaction) -> dict[str, Any]:
         "trials": [
             _fields(SavedTrial, t, id=t.number, curves=as_lists(unpack(packed.get(t.number))))
             for t in trials
+        ],
+        "sources": [
+            {
+                "name": source.name,
+                "definition": read_definition(source.definition).model_dump(),
+                "results": json.loads(source.results),
+                "curves": as_lists(unpack(source.curves)),
+            }
+            for source in log.sources()
+            if may_read(source.name)
         ],
         "search": search and _fields(SavedSearch, search, sha256=checksum(search.state)),
         "generations": log.generations(),

@@ -5,11 +5,12 @@ import uuid
 import sqlalchemy as sa
 
 from askwell.engine.algorithms import check_searchable
+from askwell.engine.sources import encode_source
 from askwell.engine.step import restored
 from askwell.errors import validated
 from askwell.problem.curves import pack
 from askwell.problem.definition import Definition
-from askwell.problem.fields import composed
+from askwell.problem.fields import composed, listed
 from askwell.problem.outcomes import curve_distance
 from askwell.problem.stored import read_definition, write_definition
 from askwell.sessions.service import Service
@@ -82,12 +83,20 @@ def _trial(saved: SavedTrial, definition: Definition) -> Trial:
 
 def _search(saved: Archive, definition: Definition) -> tuple[Search | None, list[str]]:
     """The optimiser if it can be read, or else a note. Without one, the trials serve."""
+    copied = [source.name for source in saved.sources]
+    if lacking := [name for name in definition.learn_from if name not in copied]:
+        return None, [
+            f"The export lacks the results of {listed(lacking)}, which its maker could not read. "
+            "Set learn_from again to learn from them."
+        ]
     if saved.search is None:
         return None, []
     search = Search(**saved.search.model_dump(exclude={"sha256"}))
     try:
         if search.epoch == saved.session.epoch:
-            restored(definition, search)
+            restored(
+                definition, search, [encode_source(definition, s.stored()) for s in saved.sources]
+            )
     except Exception as error:  # an optimiser takes its state on trust, and may raise anything
         return None, [
             f"The optimiser is rebuilt from the trials, as its state is unreadable: {error}"
@@ -114,6 +123,7 @@ def _fill(
             log.save_curves(trial.id, pack(trial.told_curves()))
     if search is not None:
         log.save_search(search)
+    log.save_sources([source.stored() for source in saved.sources])
     log.add_generations(saved.generations)
     log.add_events([Event(**dict(event)) for event in saved.events])
     transaction.record("restored", exported_as=saved.session.definition.name, trials=len(trials))

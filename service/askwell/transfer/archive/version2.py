@@ -3,18 +3,20 @@
 Before a later version changes `Definition`, spell today's out here, as `version1` does.
 """
 
+import json
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from askwell.problem.curves import Curves, from_lists
+from askwell.problem.curves import Curves, from_lists, pack
 from askwell.problem.definition import Definition
 from askwell.problem.fields import Name
 from askwell.problem.parameters import Parameter
-from askwell.storage.records import TrialState
+from askwell.problem.stored import write_definition
+from askwell.storage.records import Source, TrialState
 from askwell.transfer.archive import version1
-from askwell.transfer.archive.version1 import Count, Part, Text
+from askwell.transfer.archive.version1 import Count, Part, Point, Text
 
 FORMAT = "askwell-session"
 VERSION = 2
@@ -50,12 +52,36 @@ class SavedCurve(Part):
 class SavedTrial(version1.SavedTrial):
     state: Annotated[TrialState, Field(strict=False)]  # type: ignore[assignment]
     curves: dict[Name, SavedCurve] = {}
+    cost: Annotated[float, Field(gt=0, le=1)] = 1.0
 
     def told_curves(self) -> Curves:
         return from_lists({name: dict(curve) for name, curve in self.curves.items()})
 
 
+class SavedResult(Part):
+    parameters: Point
+    metrics: dict[Name, float]
+    failed: bool
+
+
+class SavedSource(Part):
+    name: Name
+    definition: Definition
+    results: list[SavedResult]
+    curves: dict[Annotated[str, Field(pattern=r"^[0-9]{1,9}/")], SavedCurve]
+
+    def stored(self) -> Source:
+        return Source(
+            name=self.name,
+            definition=write_definition(self.definition),
+            results=json.dumps([result.model_dump() for result in self.results]),
+            curves=pack(from_lists({name: dict(curve) for name, curve in self.curves.items()})),
+        )
+
+
 class Archive(version1.Archive):
+    sources: list[SavedSource] = []
+    """Only those that whoever exported it was allowed to read."""
     session: SavedSession
     trials: list[SavedTrial]  # type: ignore[assignment]
 
