@@ -34,12 +34,12 @@ def all_tallies(connection: sa.Connection) -> dict[int, Tally]:
     groups = trials.c.session_id, trials.c.state, trials.c.charged
     tallies: dict[int, Tally] = defaultdict(Tally)
     counted = (trials.c.session_id == sessions.c.id) & (trials.c.number <= sessions.c.trial_count)
-    for session_id, *group in connection.execute(
+    for session_id, state, charged, count, cost in connection.execute(
         sa.select(*groups, sa.func.count(), sa.func.sum(trials.c.cost))
         .where(counted)
         .group_by(*groups)
     ):
-        tallies[session_id].add(*group)
+        tallies[session_id].add(state, charged, count, cost)
     return tallies
 
 

@@ -20,7 +20,6 @@ from askwell.sessions.service import Service
 from askwell.storage.records import Trial, TrialState
 from askwell.transfer import known
 from askwell.transfer.archive import document, restoring
-from askwell.transfer.archive.curves import carry_curves
 from askwell.transfer.archive.merging import results_in
 from askwell.transfer.archive.version2 import Archive
 from askwell.transfer.report import (
@@ -71,16 +70,14 @@ def _read(
     stored: str, file: bytes | Archive, options: ImportOptions, told: list[Trial]
 ) -> tuple[ImportReport, Bulk]:
     definition = read_definition(stored)
-    if isinstance(file, bytes):
-        findings, curves = read_table(file, definition, options), {}
-    else:
-        findings = results_in(file, definition)
-        curves = carry_curves(file, findings, definition)
+    findings = (
+        read_table(file, definition, options)
+        if isinstance(file, bytes)
+        else results_in(file, definition)
+    )
     known.Sieve(definition, findings).skip_known(told)
     runs = [] if options.dry_run else findings.runs
-    packed = {
-        place: one for place, run in enumerate(runs) if (one := pack(curves.get(run.row, {})))
-    }
+    packed = {place: one for place, run in enumerate(runs) if (one := pack(run.curves or {}))}
     bulk = Bulk.of(definition, [run.trial for run in runs], packed)
     return _report(findings, definition, options.dry_run), bulk
 
@@ -111,4 +108,6 @@ def _remarks(run: Run, definition: Definition) -> Iterator[str]:
     metrics = metrics_of(definition, trial)
     lacking = [name for name in definition.metric_names if name not in metrics]
     if lacking and trial.state == TrialState.COMPLETED:
-        yield f"kept, but infeasible for want of a value for {listed(lacking)}"
+        is_limited = set(lacking) - set(definition.objective_names)
+        consequence = "infeasible" if is_limited else "never among the best"
+        yield f"kept, but {consequence} for want of a value for {listed(lacking)}"
