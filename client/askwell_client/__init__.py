@@ -26,7 +26,7 @@ from ._errors import (
 from ._flush_report import FlushReport
 from ._import_report import ImportReport
 from ._objective import Objective
-from ._parameters import Choice, Float, Int
+from ._parameters import Choice, Fidelity, Float, Int, Order
 from ._session import Session
 from ._session_info import SessionInfo
 from ._trial import Trial
@@ -43,6 +43,7 @@ __all__ = [
     "Choice",
     "Client",
     "Conflict",
+    "Fidelity",
     "Float",
     "FlushReport",
     "ImportReport",
@@ -50,6 +51,7 @@ __all__ = [
     "InvalidInput",
     "NotFound",
     "Objective",
+    "Order",
     "RetryTrial",
     "ServerError",
     "Session",

@@ -92,6 +92,7 @@ class Client:
         lease_seconds: float | None = None,
         quantities: Iterable[Mapping[str, Any]] | None = None,
         measured: Iterable[Mapping[str, Any]] | None = None,
+        learn_from: Iterable[str] | None = None,
         stop: Mapping[str, float] | None = None,
         **other_fields: Any,
     ) -> Session:
@@ -110,6 +111,7 @@ class Client:
             "lease_seconds": lease_seconds,
             "quantities": quantities,
             "measured": measured,
+            "learn_from": learn_from,
             "stop": stop,
         }
         answer = self._connection.call("POST", "/sessions", without_none(definition) | other_fields)

@@ -19,6 +19,8 @@ class Float:
     unit: str | None = None
     default: float | None = None
     start: float | None = None
+    periodic: bool | None = None
+    when: str | None = None
     type: str = field(default="float", init=False, repr=False)
 
 
@@ -35,6 +37,8 @@ class Int:
     unit: str | None = None
     default: int | None = None
     start: int | None = None
+    periodic: bool | None = None
+    when: str | None = None
     type: str = field(default="int", init=False, repr=False)
 
 
@@ -49,7 +53,36 @@ class Choice:
     unit: str | None = None
     default: Value | None = None
     start: Value | None = None
+    when: str | None = None
     type: str = field(default="choice", init=False, repr=False)
 
 
-Parameter = Float | Int | Choice
+@dataclass(frozen=True)
+class Order:
+    """A sequence of all `items`. In each pair of `before`, the first comes anywhere earlier."""
+
+    name: str
+    items: Iterable[str]
+    _: KW_ONLY
+    reversible: bool = False
+    before: Iterable[Iterable[str]] | None = None
+    default: Iterable[str] | None = None
+    start: Iterable[str] | None = None
+    when: str | None = None
+    type: str = field(default="order", init=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Fidelity:
+    """Versions of the simulation, and what each `costs`. The last level is the real one."""
+
+    name: str
+    levels: Iterable[Value]
+    costs: Iterable[float]
+    _: KW_ONLY
+    unit: str | None = None
+    default: Value | None = None
+    type: str = field(default="fidelity", init=False, repr=False)
+
+
+Parameter = Float | Int | Choice | Order | Fidelity

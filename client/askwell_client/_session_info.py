@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from ._json import Json
 
@@ -62,3 +62,8 @@ class SessionInfo:
             *(one["name"] for one in self.objectives + self.raw.get("quantities", [])),
         ]
         return [name for name in names if name in known or name == "misfit"]
+
+
+def listed_values(parameter: Json) -> list[Any]:
+    """A choice's, or a fidelity's levels. Other parameters have none."""
+    return list(parameter.get("choices") or parameter.get("levels") or [])

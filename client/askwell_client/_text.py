@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from askwell_common.orders import order_text
+
 # Control characters, and the marks that reverse the direction of the text around them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
@@ -35,7 +37,9 @@ def closest(name: str, known: Iterable[str]) -> str | None:
 
 
 def exact(value: Any) -> str:
-    """Text as it is, and anything else as in JSON, so that no digit is lost."""
+    """Text as it is, an order on one line, and the rest as in JSON, so that no digit is lost."""
+    if isinstance(value, list) and all(isinstance(item, str) for item in value):
+        return order_text(value)
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 

@@ -91,7 +91,7 @@ def test_measured_data_come_from_a_workbook_in_the_wanted_unit():
     [
         ("x = 't'", "measured.tc.file is missing"),
         ("file = 'log.csv'\ny = 'tc2'", r"measured.tc: log.csv: .*tc2"),
-        ("file = 'log.csv'", "row 3, has no t"),
+        ("file = 'log.csv'", "row 3, has no number for t"),
         ("file = 'log.csv'\nsigmas = 2", "did you mean sigma"),
     ],
 )
@@ -112,6 +112,15 @@ def calibration(name, last_time):
         "curves.u = {x = 't', y = 'u'}"
     )
     return "s.toml"
+
+
+def test_a_session_file_calibrates_and_the_fit_is_printed(askwell, name):
+    assert askwell("run", calibration(name, 3)).code == 0
+    rows = {line.split()[0]: line.split()[1:] for line in askwell("fit", name).out.splitlines()}
+    value, std, low, high = map(float, rows["a"])
+    assert value == pytest.approx(1.998, abs=0.002)  # by linear regression
+    assert std == pytest.approx(0.01, rel=0.2)
+    assert low < 2 < high
 
 
 def test_check_notices_a_curve_that_ends_early(askwell, name):

@@ -26,7 +26,7 @@ from tests.support.clients import states
 EXPORTS = """
     AccessDenied AskwellError AsyncClient AsyncSession AsyncTrial Batch Choice Client Conflict Float
     FlushReport ImportReport Int InvalidInput NotFound Objective RetryTrial ServerError Session
-    SessionInfo SessionPaused Trial TrialRecord Unavailable
+    SessionInfo SessionPaused Trial TrialRecord Unavailable Fidelity Order
 """
 
 

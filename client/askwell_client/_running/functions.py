@@ -35,15 +35,16 @@ def optimize(
 ) -> None:
     if parallel < 1:
         raise InvalidInput(f"parallel is {parallel}: it must be at least 1")
-    names = [parameter["name"] for parameter in (asker.api.info or asker.api.refresh()).parameters]
-    call = _Call(function, by_keyword=_takes_keywords(function, names))
+    parameters = (asker.api.info or asker.api.refresh()).parameters
+    by_keyword = _takes_keywords(function, [parameter["name"] for parameter in parameters])
+    call = _Call(function, by_keyword, _needed_in_absence(function, parameters))
     poller = Poller(asker, wait_through_pauses=wait_through_pauses)
     with cleaning_up_on_termination(), contextlib.ExitStack() as stack:
         if executor is None and parallel > 1:
             executor = ThreadPoolExecutor(parallel, thread_name_prefix="askwell")
             stack.callback(executor.shutdown, wait=False)
         shown = stack.enter_context(Progress(asker.api, parallel, bar=progress))
-        evaluator = _FunctionEvaluator(call, names, executor)
+        evaluator = _FunctionEvaluator(call, parameters, executor)
         Scheduler(poller, evaluator, shown, parallel=parallel, max_trials=max_trials).run()
 
 
@@ -56,10 +57,14 @@ class _Call:
 
     function: Callable[..., Result]
     by_keyword: bool
+    in_absence: Json
 
     def __call__(self, parameters: Json, _unique: str) -> Json:
         try:
-            result = self.function(**parameters) if self.by_keyword else self.function(parameters)
+            if self.by_keyword:
+                result = self.function(**self.in_absence | parameters)
+            else:
+                result = self.function(parameters)
         except RetryTrial as error:
             return result_body(failed=str(error) or "retry requested", retry=True)
         except Exception as error:
@@ -73,12 +78,12 @@ class _Call:
 @dataclass
 class _FunctionEvaluator:
     call: _Call
-    names: list[str]
+    parameters: list[Json]
     executor: Executor | None
     _workers_seen: float = field(default_factory=time.monotonic)
 
     def submit(self, trial: Trial) -> Future[Json]:
-        check_unedited(trial, self.names)
+        check_unedited(trial, self.parameters)
         # Dask serves equal calls from its cache, which would defeat repeats and retries.
         arguments = (dict(trial.parameters), new_key())
         if self.executor is None:
@@ -104,6 +109,17 @@ class _FunctionEvaluator:
 
     def stop(self) -> None:
         """Executors offer no way to end a call that has begun."""
+
+
+def _needed_in_absence(function: Callable[..., Any], parameters: list[Json]) -> Json:
+    """None for each parameter with `when` that the function has no default for."""
+    conditional = {parameter["name"] for parameter in parameters if parameter.get("when")}
+    with contextlib.suppress(ValueError):
+        taken = inspect.signature(function).parameters.values()
+        return {
+            one.name: None for one in taken if one.name in conditional and one.default is one.empty
+        }
+    return {}
 
 
 def _takes_keywords(function: Callable[..., Any], names: list[str]) -> bool:

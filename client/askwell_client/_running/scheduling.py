@@ -4,7 +4,6 @@ import contextlib
 import logging
 import math
 import time
-from collections.abc import Collection
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass
 from typing import Protocol
@@ -154,9 +153,10 @@ class Scheduler:
         self._progress.handed_back([e.trial for e in self._running.values()] + self._unstarted)
 
 
-def check_unedited(trial: Trial, names: Collection[str]) -> None:
+def check_unedited(trial: Trial, parameters: list[Json]) -> None:
     """An evaluator that was set up for other parameters would run the wrong point."""
-    if changed := trial.parameters.keys() ^ set(names):
+    expected = {p["name"] for p in parameters if p["name"] in trial.parameters or not p.get("when")}
+    if changed := trial.parameters.keys() ^ expected:
         raise InvalidInput(
             f"the session's parameters were edited ({', '.join(sorted(changed))}): adapt the "
             "function or the templates, and start again"

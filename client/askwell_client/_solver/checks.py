@@ -9,27 +9,25 @@ from typing import Any
 from .._errors import InvalidInput
 from .._json import Json
 from .._numbers import parse_number
+from .._session_info import listed_values
 from .placeholders import LONGEST_NUMBER, Placeholder, Undefined
 from .points import telling_values
-from .quantities import Quantities
+from .templates import Template
+from .variables import Scope
 
 log = logging.getLogger(__package__)
 
 
 class PlaceholderChecks:
-    def __init__(
-        self, placeholders: Sequence[Placeholder], parameters: list[Json], quantities: Quantities
-    ) -> None:
-        self._placeholders = placeholders
+    def __init__(self, templates: Sequence[Template], parameters: list[Json], scope: Scope) -> None:
+        self._templates = templates
+        self._placeholders = [one for template in templates for one in template.placeholders]
         self._parameters = parameters
-        in_formulas = {name for one in placeholders if one.formula for name in one.names}
-        self._in_formulas = set(quantities.inputs_of(in_formulas))
+        formulas = [one.formula for one in self._placeholders if one.formula]
+        self._in_formulas = scope.inputs_of(name for one in formulas for name in one.names)
+        used = scope.inputs_of(name for one in self._placeholders for name in one.names)
+        self.unused = [one["name"] for one in parameters if one["name"] not in used]
         self._pointed_out: set[str] = set()
-
-    @property
-    def unused(self) -> list[str]:
-        used = self._in_formulas | {one.name for one in self._placeholders}
-        return [one["name"] for one in self._parameters if one["name"] not in used]
 
     def check_formats(self, points: Sequence[Json]) -> None:
         """Before any run. `points` hold the values that are likeliest to break a format."""
@@ -43,7 +41,7 @@ class PlaceholderChecks:
 
     def check_lengths(self, values: Json, longest_read: int | None) -> None:
         """Before each run. A solver that reads 1.33e-05 only up to its exponent says nothing."""
-        for placeholder in self._placeholders:
+        for placeholder in (p for one in self._templates for p in one.placeholders_at(values)):
             text = placeholder.fill(values).strip()
             if len(text) <= LONGEST_NUMBER or parse_number(text) is None:
                 continue
@@ -61,7 +59,8 @@ class PlaceholderChecks:
         for parameter in self._parameters:
             name = parameter["name"]
             uses = [one for one in self._placeholders if one.name == name]
-            if not uses or parameter["type"] == "choice" or name in self._in_formulas:
+            is_number = name in point and parameter["type"] in ("float", "int")
+            if not (uses and is_number) or name in self._in_formulas:
                 continue
             written, *others = {parse_number(use.render(point[name]).strip()) for use in uses}
             if others or written is None or written == point[name]:
@@ -82,9 +81,9 @@ def _check_digits(placeholder: Placeholder, parameter: Json, value: Any) -> None
     """Refuse a format that would have the solver run a value that the session does not allow."""
     text = placeholder.render(value).strip()
     written = parse_number(text)
-    if written is None or isinstance(value, str | bool):
+    if written is None or isinstance(value, str | bool | list):
         return
-    if parameter.get("choices"):
+    if listed_values(parameter):
         suits = written == value
     elif parameter.get("step") and value != parameter["high"]:  # which need not be a step
         suits = math.isclose(written, value, abs_tol=1e-6 * parameter["step"])

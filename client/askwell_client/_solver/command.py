@@ -3,7 +3,7 @@
 import os
 import re
 import shutil
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from .._errors import InvalidInput
 from .programs import habits_of
 from .settings import SolverSettings
 from .templates import Template
+from .variables import Scope
 from .workspace import Workspace
 
 _SCRIPT_SUFFIXES = {".py", ".sh", ".m", ".jl", ".r", ".pl", ".rb", ".js", ".ps1", ".jar", ".tcl"}
@@ -27,8 +28,7 @@ class Command:
         settings: SolverSettings,
         position: int,
         workspace: Workspace,
-        names: Collection[str],
-        quantities: Collection[str],
+        scope: Scope,
     ) -> None:
         words = settings.steps[position]
         self._settings = settings
@@ -45,7 +45,7 @@ class Command:
         except InvalidInput as error:
             raise InvalidInput(f"{key}: {error}".removeprefix(": ")) from None
         self.arguments = [
-            Template(word, names, f"{key}, argument {at}".removeprefix(", "), quantities)
+            Template(word, scope, f"{key}, argument {at}".removeprefix(", "))
             for at, word in enumerate(arguments, start=1)
         ]
 
@@ -54,7 +54,9 @@ class Command:
 
     def render(self, folder: Path, values: Mapping[str, Any]) -> list[str]:
         if self._is_batch:
-            for placeholder in (p for argument in self.arguments for p in argument.placeholders):
+            for placeholder in (
+                p for argument in self.arguments for p in argument.placeholders_at(values)
+            ):
                 if _BATCH_SPECIAL.search(text := placeholder.fill(values)):
                     raise InvalidInput(
                         f"{placeholder} would pass {text!r} to a batch file, where cmd.exe would "

@@ -26,7 +26,7 @@ class SolverEvaluator:
         self._threads = ThreadPoolExecutor(solver.settings.parallel, "askwell solver")
 
     def submit(self, trial: Trial) -> Future[Json]:
-        check_unedited(trial, [parameter["name"] for parameter in self._solver.info.parameters])
+        check_unedited(trial, self._solver.info.parameters)
         return self._threads.submit(self._evaluate, trial)
 
     def try_out(self, point: Json) -> Future[Run]:

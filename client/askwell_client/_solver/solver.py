@@ -23,7 +23,7 @@ from .quantities import Quantities
 from .reading.reading import Unfinished
 from .reading.results import ResultReader, Results
 from .settings import SolverSettings, check_within_folder
-from .templates import Template
+from .variables import Variables
 from .workspace import TRIAL_FILE, Workspace
 
 log = logging.getLogger(__package__)
@@ -46,18 +46,16 @@ class Solver:
         self.settings = settings
         self.info = info
         self.quantities = Quantities(info.raw)
-        parameters = [parameter["name"] for parameter in info.parameters]
-        names = [*parameters, "trial_id"]
-        known_before = self.quantities.following_from(parameters)
-        self.workspace = Workspace(settings, info.name, names, known_before)
+        self._variables = Variables(info.parameters, self.quantities)
+        scope = self._variables.scope
+        self.workspace = Workspace(settings, info.name, scope)
         self._commands = [
-            Command(settings, position, self.workspace, names, known_before)
+            Command(settings, position, self.workspace, scope)
             for position in range(len(settings.steps))
         ]
-        templates: list[Template] = [*self.workspace.templates.values()]
-        templates += [argument for command in self._commands for argument in command.arguments]
-        placeholders = [one for template in templates for one in template.placeholders]
-        self.checks = PlaceholderChecks(placeholders, info.parameters, self.quantities)
+        arguments = [argument for command in self._commands for argument in command.arguments]
+        templates = [*self.workspace.templates.values(), *arguments]
+        self.checks = PlaceholderChecks(templates, info.parameters, scope)
         self._reader = ResultReader(
             info,
             [STDERR_LOG, STDOUT_LOG],
@@ -79,7 +77,7 @@ class Solver:
 
     def prepare(self, label: str, trial_id: int, point: Json) -> tuple[Path, list[list[str]]]:
         """Lay out a fresh folder. Returns it, and the commands to run there."""
-        values = self._values(trial_id, point)
+        values = self._variables.values(trial_id, point)
         limits = [one.habits.longest_number for one in self._commands]
         self.checks.check_lengths(values, min(filter(None, limits), default=None))
         folder = self.workspace.lay_out(label, trial_id, point, values)
@@ -136,13 +134,10 @@ class Solver:
             run.failure = f"{self._commands[-1]} printed: {line}; {error}" if line else str(error)
             run.retry = isinstance(error, Unfinished) and error.retry
 
-    def _values(self, trial_id: int, point: Json) -> Json:
-        return {"trial_id": trial_id, **point, **self.quantities.evaluate(point)}
-
     def _check_sample_points(self) -> None:
         sample = sample_point(self.info.parameters)
         points = [
-            self._values(self.info.budget, sample | {parameter["name"]: value})
+            self._variables.values(self.info.budget, sample | {parameter["name"]: value})
             for parameter in self.info.parameters
             for value in telling_values(parameter)
         ]

@@ -13,7 +13,8 @@ from .._errors import InvalidInput
 from .._json import Json
 from .processes import STDERR_LOG, STDOUT_LOG
 from .settings import LOCAL_DATABASE, TEMPLATE_SUFFIXES, SolverSettings
-from .templates import FileTemplate
+from .template_files import FileTemplate
+from .variables import Scope
 
 TRIAL_FILE = "askwell-trial.json"
 
@@ -25,8 +26,7 @@ class Workspace:
         self,
         settings: SolverSettings,
         session: str,
-        names: Collection[str],
-        quantities: Collection[str],
+        scope: Scope,
     ) -> None:
         self._root = _absolute(settings.base / settings.folder)
         self.folder = self._root / re.sub(r"[^\w+-]", "_", session)
@@ -49,7 +49,7 @@ class Workspace:
             place = self.place_of(source) or Path(source.name)
             if place.suffix in TEMPLATE_SUFFIXES:
                 place = place.with_suffix("")
-            template = FileTemplate(source, names, quantities)
+            template = FileTemplate(source, scope)
             self.templates[self._vacant(place, source, self.templates)] = template
 
     def place_of(self, source: Path) -> Path | None:

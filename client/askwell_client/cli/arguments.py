@@ -10,7 +10,7 @@ from typing import Any
 from .._errors import InvalidInput
 from .._json import Json, without_none
 from .._numbers import parse_number
-from .._session_info import SessionInfo
+from .._session_info import SessionInfo, listed_values
 from .._text import composed, exact
 
 Arguments = argparse.Namespace
@@ -85,7 +85,7 @@ def regular_expression(text: str, flags: int = re.IGNORECASE) -> re.Pattern[str]
 
 def parameter_values(given: dict[str, str], info: SessionInfo | None) -> Json:
     """Only the definition can say whether `1` is a number or a choice's label."""
-    choices = {p["name"]: p.get("choices") or [] for p in info.parameters} if info else {}
+    choices = {p["name"]: listed_values(p) for p in info.parameters} if info else {}
     named = {spelled_as(name, choices): text for name, text in given.items()}
     return {name: _parameter_value(text, choices.get(name, [])) for name, text in named.items()}
 

@@ -8,6 +8,7 @@ from .._errors import InvalidInput
 from .._json import Json
 from .._running.asking import Asker
 from .._running.polling import Poller
+from .._session_info import SessionInfo
 from .._trial import Trial
 from . import shell
 from .arguments import Arguments, Declare, Exit, positive
@@ -49,7 +50,7 @@ def ask(arguments: Arguments) -> Exit:
         else:
             batch = session.ask_batch(arguments.count, key=arguments.key)
     if arguments.shell:
-        _print_for_shell(batch, arguments.prefix)
+        _print_for_shell(batch, api.info, arguments.prefix)
     else:
         lines = [[f"trial {t.id}", *value_list(t.parameters, api.info)] for t in batch]
         show(arguments, batch.raw, *(line for trial in lines for line in trial))
@@ -69,12 +70,15 @@ def _wait_for_trials(asker: Asker, arguments: Arguments) -> Batch[Trial]:
     return poller.answer
 
 
-def _print_for_shell(batch: Batch[Trial], prefix: str) -> None:
+def _print_for_shell(batch: Batch[Trial], info: SessionInfo | None, prefix: str) -> None:
     uid = batch.raw["session_uid"]
     values: Json = {"ASKWELL_STATUS": batch.status, "ASKWELL_SESSION_UID": uid, "ASKWELL_TRIAL": ""}
     for trial in batch:
-        variables = shell.variable_names(trial.parameters, prefix)
+        # An absent parameter must not keep its value from the loop's last pass.
+        blanks = {p["name"]: "" for p in info.parameters if p.get("when")} if info else {}
+        point = blanks | trial.parameters
+        variables = shell.variable_names(point, prefix)
         values["ASKWELL_TRIAL"] = trial.id
-        values |= {variables[name]: value for name, value in trial.parameters.items()}
+        values |= {variables[name]: value for name, value in point.items()}
     # As bytes, because a carriage return from Windows would become part of each value.
     sys.stdout.buffer.write(shell.assignments(values).encode())

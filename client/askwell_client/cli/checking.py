@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from .._errors import InvalidInput
 from .._json import Json, plain
-from .._session_info import SessionInfo
-from .._solver.points import start_or_centre
+from .._session_info import SessionInfo, listed_values
+from .._solver.points import as_order, start_or_centre, without_absent
 from .._solver.reading.reading import Curve, Reading
 from .._text import assignments, counted, duration, exact
 from .arguments import Arguments, Declare, Exit, number, pairs, parameter_values
@@ -39,7 +39,7 @@ def check(arguments: Arguments) -> Exit:
     solver = solver_of(file, arguments)
     info = solver.info
     point = {parameter["name"]: start_or_centre(parameter) for parameter in info.parameters}
-    point |= _chosen(pairs(arguments.at), info)
+    point = without_absent(point | _chosen(pairs(arguments.at), info), info.parameters)
     solver.warn_of_unused()
     note(f"Running at {assignments(point, info.units)}")
     started = time.monotonic()
@@ -72,10 +72,12 @@ def _chosen(given: dict[str, str], info: SessionInfo) -> Json:
     for name, value in values.items():
         if name not in by_name:
             raise InvalidInput(f"--at: there is no parameter {name}; use {', '.join(by_name)}")
-        if choices := by_name[name].get("choices"):
+        if by_name[name].get("items"):
+            values[name] = as_order(by_name[name], value)
+        elif choices := listed_values(by_name[name]):
             if value not in choices:
                 raise InvalidInput(f"--at {name}: use one of {', '.join(map(exact, choices))}")
-        elif number(given[name], name).is_integer() and by_name[name]["type"] == "int":
+        elif number(exact(value), name).is_integer() and by_name[name]["type"] == "int":
             values[name] = int(value)
     return values
 

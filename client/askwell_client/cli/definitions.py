@@ -63,9 +63,13 @@ def _parameter(block: Json) -> Json:
     where = f"parameters: {block['name']}"
     if block.get("choices") is not None:
         return block | {"type": "choice", "choices": as_list(block["choices"])}
+    if block.get("items"):
+        return block | {"type": "order", "items": [*map(str, as_list(block["items"]))]}
+    if block.get("levels"):
+        return block | {"type": "fidelity", "levels": as_list(block["levels"])}
     for key in ("low", "high", "step", "start"):
         if key in ("low", "high") and key not in block:
-            raise InvalidInput(f"{where} lacks {key}: give low and high, or choices")
+            raise InvalidInput(f"{where} lacks {key}: give low and high, choices, items or levels")
         if block.get(key) is not None and type(block[key]) not in (int, float):
             raise InvalidInput(f"{where}: {key} is {block[key]!r}; write a number, without quotes")
     if not block["low"] <= block["high"] or not math.isfinite(block["high"] - block["low"]):

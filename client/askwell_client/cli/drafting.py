@@ -9,7 +9,7 @@ from pathlib import Path
 
 from .._errors import InvalidInput
 from .._solver.settings import TEMPLATE_SUFFIXES
-from .._text import composed, printable
+from .._text import printable
 from .arguments import Arguments, Declare
 
 _INCLUDES = re.compile(
@@ -75,7 +75,8 @@ def _example(resource: str, path: Path) -> str:
 
 
 def _draft(path: Path, decks: Sequence[Path]) -> str:
-    from .._solver.templates import read_template
+    from .._solver.template_files import read_template
+    from .deck_parameters import kinds_in, parameter_block
 
     texts = {deck: read_template(deck)[0] for deck in decks}
     unread = list(decks)
@@ -85,46 +86,26 @@ def _draft(path: Path, decks: Sequence[Path]) -> str:
             if included not in texts and included.is_file():
                 texts[included] = read_template(included)[0]
                 unread.append(included)
-    formats = {deck: _formats_by_name(text, deck) for deck, text in texts.items()}
-    templates = [deck for deck in texts if formats[deck]]
-    copies = [deck for deck in texts if not formats[deck]]
+    kinds = {deck: kinds_in(text, deck) for deck, text in texts.items()}
+    templates = [deck for deck in texts if kinds[deck]]
+    copies = [deck for deck in texts if not kinds[deck]]
     if not templates:
         raise InvalidInput(
             f"{decks[0]} has no placeholder: put one such as {{{{thickness}}}} in place of each "
             "value that askwell may change"
         )
-    parameters = {name: spec for found in formats.values() for name, spec in found.items()}
+    parameters = {name: kind for found in kinds.values() for name, kind in found.items()}
     steps = _steps([_as_run(deck) for deck in decks], "\n".join(texts.values()))
     is_calculix = steps[-1][0] == "ccx"
     dat = _toml(f"{steps[-1][-1]}.dat")
     parts = {
-        "parameters": "\n".join(_parameter(name, spec) for name, spec in parameters.items()),
+        "parameters": "\n".join(parameter_block(name, kind) for name, kind in parameters.items()),
         "templates": _toml([_from(path.parent, deck) for deck in templates]),
         "copy": _toml([_from(path.parent, deck) for deck in copies]),
         "steps": _toml(steps),
         "readers": _CALCULIX_READERS.replace("DAT", dat) if is_calculix else _OTHER_READERS,
     }
     return re.sub(r"<(\w+)>", lambda key: parts[key[1]].rstrip(), _example("draft.toml", path))
-
-
-def _formats_by_name(text: str, deck: Path) -> dict[str, str]:
-    from askwell_common.formulas import parse_formula
-
-    from .._solver.placeholders import split_format
-    from .._solver.templates import between_braces
-
-    found: dict[str, str] = {}
-    for name, format_spec in map(split_format, between_braces(text)):
-        if name.startswith("="):
-            try:
-                names = parse_formula(name[1:]).names
-            except ValueError as error:
-                raise InvalidInput(f"{deck}: {error}") from None
-            for one in sorted(names, key=name.find):
-                found.setdefault(one, "")
-        elif re.match(r"[^\W\d]", name) and printable(name) == name:
-            found[name] = format_spec or found.get(name, "")
-    return {composed(name): spec for name, spec in found.items() if name != "trial_id"}
 
 
 def _steps(decks: Sequence[Path], all_text: str) -> list[list[str]]:
@@ -136,15 +117,6 @@ def _steps(decks: Sequence[Path], all_text: str) -> list[list[str]]:
         if deck.suffix.lower() == suffix and (suffix != ".inp" or is_keyword_deck)
     ]
     return steps or [["your-solver", decks[-1].name]]
-
-
-def _parameter(name: str, format_spec: str) -> str:
-    if format_spec.endswith("s"):
-        kind = 'choices = ["a", "b"]        # SET THESE'
-    else:
-        kind = "low = 1                     # SET THIS\nhigh = 2                    # SET THIS"
-        kind = f'type = "int"\n{kind}' if format_spec.endswith("d") else kind
-    return f"[[parameters]]\nname = {_toml(name)}\n{kind}\n"
 
 
 def _as_run(deck: Path) -> Path:

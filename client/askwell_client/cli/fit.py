@@ -1,14 +1,16 @@
 """`askwell fit`: the parameters that match the measurements, and how well each is known."""
 
 import itertools
+import textwrap
 
-from .._json import Json
+from .._json import Json, without_none
 from .._text import rounded
-from .arguments import Arguments, Declare, as_list
+from .arguments import Arguments, Declare
 from .connecting import opened_session
 from .output import show, table
 
 _STRONG_CORRELATION = 0.9
+_WIDTH = 88
 _DIGITS = {"std": 2, "low": 5, "high": 5}
 
 
@@ -34,9 +36,10 @@ def fit_lines(answer: Json) -> list[str]:
     return [
         f"{trial}: misfit = {rounded(answer['misfit'])}",
         *table(rows, indent="  "),
+        *_scatter(answer),
         *_correlations(answer),
         *(f"Warning: {warning}" for warning in answer.get("warnings") or []),
-        *as_list(answer.get("assumptions")),
+        *textwrap.wrap(answer.get("assumptions") or "", _WIDTH),
     ]
 
 
@@ -47,7 +50,13 @@ def _digits(value: float | None, count: int) -> float | None:
 def _remark(parameter: Json) -> str:
     if parameter.get("at_bound"):
         return "stopped by a bound"
-    return "" if parameter["determined"] else "not determined by the data"
+    return "not determined by the data" if parameter["determined"] is False else ""
+
+
+def _scatter(answer: Json) -> list[str]:
+    known = without_none(answer.get("scatter") or {})
+    listed = ", ".join(f"{name} {value:.3g}" for name, value in known.items())
+    return [f"Scatter about the fit: {listed}"] if known else []
 
 
 def _correlations(answer: Json) -> list[str]:

@@ -23,6 +23,7 @@ SESSION_FIELDS = {
     "parameter_constraints",
     "outcome_constraints",
     "stop",
+    "learn_from",
 }
 """In TOML, a line added at the end of the file belongs to the last block. These never do."""
 

@@ -82,13 +82,11 @@ def _columns(path: Path, names: Sequence[str | int], **how: Any) -> list[Column]
 def _points(path: Path, columns: Sequence[Column], *, skip_gaps: bool) -> list[list[float]]:
     """The rows in which the second column has a value. A logger marks a dropout with NaN."""
     by_row = [dict(zip(one.rows, one.values, strict=True)) for one in columns]
-    if columns[0] == columns[1]:
-        raise InvalidInput(f"{path}: x and y are both the column {columns[0].heading}; name each")
     points = []
     for row, y in by_row[1].items():
         for column, values in zip(columns, by_row, strict=True):
-            if row not in values:
-                raise InvalidInput(f"{path}, row {row}, has no {column.heading or 'x'}")
+            if row not in values or (values is not by_row[1] and not math.isfinite(values[row])):
+                raise InvalidInput(f"{path}, row {row}, has no number for {column.heading or 'x'}")
         if not (skip_gaps and math.isnan(y)):
             points.append([values[row] for values in by_row])
     if not points:

@@ -9,7 +9,7 @@ from datetime import datetime, timezone
 from .._errors import AskwellError
 from .._json import Json
 from .._session import Session
-from .._session_info import SessionInfo, TrialState
+from .._session_info import SessionInfo, TrialState, listed_values
 from .._text import duration, rounded
 from .._trial_record import TrialRecord
 from .arguments import Arguments, Declare
@@ -129,15 +129,23 @@ def _labelled(label: str, lines: list[str]) -> list[list[str]]:
 
 
 def _range(parameter: Json) -> str:
-    if parameter.get("choices"):
-        words = [", ".join(map(rounded, parameter["choices"])), parameter.get("unit")]
+    if parameter.get("items"):
+        words = [
+            f"an order of {', '.join(parameter['items'])}",
+            parameter.get("reversible") and "(reversible)",
+        ]
+    elif listed := listed_values(parameter):
+        words = [", ".join(map(rounded, listed)), parameter.get("unit")]
+        words.append(parameter.get("levels") and "(fidelity)")
     else:
         words = [
             f"{rounded(parameter['low'])} to {rounded(parameter['high'])}",
             parameter.get("unit"),
             parameter.get("step") and f"in steps of {rounded(parameter['step'])}",
             parameter.get("log") and "(log)",
+            parameter.get("periodic") and "(periodic)",
         ]
+    words.append(parameter.get("when") and f"when {parameter['when']}")
     return f"{parameter['name']}: {' '.join(filter(None, words))}"
 
 
