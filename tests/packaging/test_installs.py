@@ -1,22 +1,35 @@
 """The product as users install it: in clean environments, away from the checkout."""
 
 import json
-import os
+import platform
 import re
 import shutil
 import subprocess
 import sys
 import time
 import tomllib
+from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
+import openpyxl
 import yaml
+from packaging.requirements import Requirement
+from packaging.version import Version
 
-from tests.support.server import clean_environment, free_port
+from tests.support.api import Api
+from tests.support.released import V1
+from tests.support.server import free_port
 
 ROOT = Path(__file__).parents[2]
 TOKEN = "a-token-for-the-installed-server"
+PINNED = "--constraint", ROOT / "constraints.txt"
+LOWEST = "--resolution", "lowest-direct", "--requirement"
+READS = [
+    *("/", "/new", "/docs", "/openapi.json", "/metrics"),
+    *(f"/sessions/lowest{page}" for page in ("", "/trials", "/model", "/report")),
+    *(f"/v1/sessions/weld/{route}" for route in ("best", "export", "export?format=json")),
+]
 JOB = """
 import sys, askwell_client
 from askwell_client import Client, Float
@@ -27,25 +40,6 @@ with Client() as client:
         trial.tell((trial.parameters["x"] - 1) ** 2)
     assert session.best().metrics["value"] < 0.01
 """
-
-
-class Environment:
-    def __init__(self, folder):
-        self.folder = folder
-        subprocess.run([sys.executable, "-m", "venv", folder / "venv"], check=True)
-        self.variables = {
-            **clean_environment(),
-            "PATH": f"{folder / 'venv/bin'}{os.pathsep}{os.environ['PATH']}",
-            "PIP_NO_COMPILE": "0",  # pip reads this as "do not compile", which halves the time
-            "ASKWELL_OUTBOX": str(folder / "outbox"),
-        }
-
-    def run(self, *command, cwd=None):
-        done = subprocess.run(
-            command, cwd=cwd or self.folder, env=self.variables, capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
 
 
 def dockerfile():
@@ -69,7 +63,8 @@ def copy_as_docker_would(target):
     return target
 
 
-def serve_and_optimise(environment, name):
+@contextmanager
+def serving(environment):
     """Start the image's command, on loopback, and wait for its health check."""
     port = free_port()
     url = f"http://127.0.0.1:{port}"
@@ -82,49 +77,107 @@ def serve_and_optimise(environment, name):
     where = {"cwd": environment.folder, "env": environment.variables}
     health_check = json.loads(instruction("HEALTHCHECK").partition("CMD")[2])
     server = subprocess.Popen(json.loads(instruction("CMD")), **where)
+    api = Api(url, TOKEN)
     try:
-        while subprocess.run(health_check, capture_output=True, **where).returncode:
+        while not is_listening(api):
             assert server.poll() is None
-            time.sleep(1)
-        environment.run("python", "-c", JOB, name)
-        assert name in environment.run("askwell", "list")
-        page = httpx.get(url, follow_redirects=True).text
-        files = re.findall(r'(?:src|href)="([^"]+\.(?:js|css))[^"]*"', page)
-        assert files
-        for file in files:
-            httpx.get(httpx.URL(url).join(file)).raise_for_status()
+            time.sleep(0.1)
+        environment.run(*health_check)
+        yield api
     finally:
         server.terminate()
         server.wait(60)
 
 
-def test_the_dockerfiles_wheel_and_a_git_url_both_run_the_main_job(tmp_path):
-    environment, source = Environment(tmp_path), copy_as_docker_would(tmp_path / "src")
-    environment.run("sh", "-c", instruction("RUN"), cwd=source)
-    serve_and_optimise(environment, "from-wheel")
+def is_listening(api):
+    try:
+        return api.http.get("/healthz").is_success
+    except httpx.TransportError:
+        return False
 
-    environment.run("pip", "uninstall", "--yes", "askwell")
+
+def optimise(environment, api, name):
+    environment.run("python", "-c", JOB, name)
+    assert name in environment.run("askwell", "list")
+    page = api.http.get("/", follow_redirects=True).text
+    files = re.findall(r'(?:src|href)="([^"]+\.(?:js|css))[^"]*"', page)
+    assert files
+    for file in files:
+        api.http.get(httpx.URL(api.url).join(file)).raise_for_status()
+
+
+def test_the_dockerfiles_wheel_and_a_git_url_both_run_the_main_job(uv, tmp_path):
+    source = copy_as_docker_would(tmp_path / "src")
+    uv.pip("install", "pip", "--requirement", source / "pyproject.toml", *PINNED)
+    uv.run("sh", "-c", instruction("RUN"), cwd=source)
+    with serving(uv) as api:
+        optimise(uv, api, "from-wheel")
+
+    # The two distributions share files, so removing one breaks the other.
+    uv.pip("install", source / "client")
+    uv.run("pip", "uninstall", "--yes", "askwell-client")
+    (line,) = uv.run("askwell-server", "migrate", expect=1).splitlines()
+    assert "--force-reinstall" in line
+
     shutil.rmtree(source / "dist")
     shutil.copy(ROOT / ".gitignore", source)
     author = "-c", "user.name=test", "-c", "user.email=test@localhost"
     for command in (["init"], ["add", "."], [*author, "commit", "--message", "test"]):
-        environment.run("git", *command, cwd=source)
-    environment.run("pip", "install", f"git+{source.as_uri()}")
-    serve_and_optimise(environment, "from-git")
+        uv.run("git", *command, cwd=source)
+    uv.run("pip", "install", "--force-reinstall", "--no-deps", f"git+{source.as_uri()}")
+    with serving(uv) as api:
+        optimise(uv, api, "from-git")
 
 
-def test_the_client_installs_alone(tmp_path, server):
-    environment = Environment(tmp_path)
-    environment.variables["ASKWELL_URL"] = server.url
+def test_the_client_installs_alone_on_its_lowest_versions(uv, tmp_path, server):
+    uv.variables["ASKWELL_URL"] = server.url
     client = shutil.copytree(ROOT / "client", tmp_path / "src")
-    environment.run("pip", "install", "--constraint", ROOT / "constraints.txt", client)
+    uv.pip("install", *LOWEST, client / "pyproject.toml", client)
 
-    installed = {
-        p["name"].lower() for p in json.loads(environment.run("pip", "list", "--format=json"))
-    }
+    installed = {p["name"].lower() for p in json.loads(uv.pip("list", "--format=json"))}
     assert not installed & {"askwell", "numpy", "sqlalchemy", "fastapi", "pydantic"}
-    environment.run("python", "-c", JOB, "client-alone")
-    assert "client-alone" in environment.run("askwell", "list")
+    uv.run("python", "-c", JOB, "client-alone")
+    assert "client-alone" in uv.run("askwell", "list")
+
+
+def use_sqlite_3_33(uv):
+    """An old wheel holds the whole library. Preloaded, it takes the place of the system's."""
+    wheel = "pysqlite3-binary==0.4.4", "--python-version", "3.8", "--only-binary", ":all:"
+    uv.pip("install", "--target", "old", *wheel)
+    (library,) = uv.folder.glob("old/pysqlite3/*.so")
+    uv.variables["LD_PRELOAD"] = str(library)
+    assert uv.run("python", "-c", "import sqlite3; print(sqlite3.sqlite_version)") == "3.33.0\n"
+
+
+def test_the_lowest_versions_and_an_old_sqlite_do_every_kind_of_work(uv, tmp_path, postgres):
+    source = copy_as_docker_would(tmp_path / "src")
+    uv.pip("install", *LOWEST, source / "pyproject.toml", source)
+    needed = tomllib.loads((source / "pyproject.toml").read_text())["project"]["dependencies"]
+    installed = {p["name"]: p["version"] for p in json.loads(uv.pip("list", "--format=json"))}
+    for requirement in map(Requirement, needed):
+        if requirement.name in installed:
+            (bound,) = (s.version for s in requirement.specifier if s.operator == ">=")
+            assert Version(installed[requirement.name]) == Version(bound), requirement
+    if (sys.platform, platform.machine()) == ("linux", "x86_64"):
+        use_sqlite_3_33(uv)
+    shutil.copy(V1 / "askwell.db", tmp_path)
+
+    with serving(uv) as api:
+        optimise(uv, api, "lowest")
+        front = api.create(algorithm="auto", objectives=[{"name": "value"}, {"name": "cost"}])
+        book = openpyxl.Workbook()
+        for row in [["x", "y", "value", "cost"], *([n, n % 3, n, -n] for n in range(-5, 6))]:
+            book.active.append(row)
+        book.save(tmp_path / "runs.xlsx")
+        front.call("POST", "/import", (tmp_path / "runs.xlsx").read_bytes())
+        assert front.next()["origin"] not in ("initial", "fallback")
+        api.http.post("/sign-in", data={"token": TOKEN}, headers={"Origin": api.url})
+        for path in READS:
+            assert api.http.get(path).status_code == 200, path
+
+    database = postgres.new_database()
+    uv.run("askwell-server", "restore", "askwell.db", "--database", database)
+    uv.run("askwell-server", "backup", "nightly.db", "--database", database)
 
 
 def test_the_full_package_brings_all_that_the_client_needs():
@@ -148,3 +201,10 @@ def test_the_compose_file_is_valid_and_has_no_default_secret():
     assert len(secrets) == 3
     assert all(re.fullmatch(r"\$\{\w+:\?.*\}", value) for value in secrets)
     assert instruction("USER") not in ("0", "root")
+
+
+def test_compose_passes_on_its_settings_and_builds_anew():
+    server = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]["askwell"]
+    assert server["pull_policy"] == "build"
+    for name in ("ASKWELL_WORKERS", "ASKWELL_CONNECTIONS", "FORWARDED_ALLOW_IPS"):
+        assert server["environment"][name].startswith(f"${{{name}:-")
