@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .._errors import AskwellError
+from .output import note
 
 _STOP_SECONDS = 30.0
 _START_SECONDS = 180.0
@@ -58,6 +59,15 @@ def local_server(database: Path) -> Iterator[str]:
             except subprocess.TimeoutExpired:
                 server.kill()
                 server.wait()
+            _keep_errors(log, database.with_name(f"{database.name}.log"))
+
+
+def _keep_errors(log: Path, kept: Path) -> None:
+    content = log.read_bytes()
+    if re.search(rb" ERROR |^Traceback", content, re.MULTILINE):
+        with contextlib.suppress(OSError), kept.open("ab") as file:
+            file.write(content)
+            note(f"The local server logged an error: see {kept}")
 
 
 def _is_installed() -> bool:
