@@ -9,7 +9,10 @@ from ._json import Json, plain, without_none
 Result = SupportsFloat | Mapping[str, Any]
 """The objective's value, or metrics and curves by name."""
 Curves = Mapping[str, Any]
-"""By name: `{"x": xs, "y": ys}`, the pair `(xs, ys)`, or `ys` alone at the measured abscissae."""
+"""By name: `{"x": xs, "y": ys}`, the pair `(xs, ys)`, or `ys` alone at the measured abscissae.
+
+The first form may state a `unit` and an `x_unit`.
+"""
 
 
 def result_body(value: Any = None, **fields: Any) -> Json:

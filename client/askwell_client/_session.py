@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, SupportsFloat
 
 from ._batch import Batch
+from ._delivery.curve_units import in_measured_units
 from ._delivery.sender import Sender
 from ._delivery.telling import Teller
 from ._errors import SessionPaused
@@ -144,6 +145,10 @@ class Session:
             std_errors=std_errors,
             metadata=metadata,
         )
+        return self._add(parameters, body)
+
+    def _add(self, parameters: Mapping[str, Any], result: Json) -> TrialRecord:
+        body = in_measured_units(result, self._api.get)
         body |= {"parameters": parameters, "key": new_key()}
         return self._api.record(self._api.post("/trials", body))
 

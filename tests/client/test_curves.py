@@ -10,6 +10,7 @@ import pytest
 
 from askwell_client import InvalidInput
 from askwell_client.cli.session_files import read_session_file
+from tests.support.server import free_port
 
 MEASURED = [{"name": "tc", "x": [0, 1, 2], "y": [0, 2, 4], "unit": "mm", "x_unit": "s"}]
 
@@ -45,17 +46,19 @@ def test_a_curve_waits_in_the_outbox(create, client, network):
     assert session.curves(1)["tc"]["y"] == [0.1, 2, 4]
 
 
-def test_the_command_tells_a_curve_in_the_measured_units(askwell, create, name, outbox):
+def test_the_command_tells_a_curve_in_the_measured_units_even_after_an_outage(
+    askwell, create, client, name
+):
     session = create(measured=MEASURED)
     session.ask()
-    Path("h.csv").write_text("n;t [ms];U [kg]\n1;0;0\n2;2000;0,004\n")
-    assert (
-        "'kg' cannot be converted to 'mm'"
-        in askwell("tell", name, 1, "--curve", "tc=h.csv:t:U").err
-    )
-    assert list(outbox.iterdir()) == []
-    Path("h.csv").write_text(Path("h.csv").read_text().replace("kg", "m"))
-    assert askwell("tell", name, 1, "--curve", "tc=h.csv:t:U").code == 0
+    table = "n;t [ms];U [kg]\n1;0;0\n2;2000;0,004\n"
+    Path("h.csv").write_text(table)
+    tell = ["tell", name, 1, "--curve", "tc=h.csv:t:U"]
+    assert "'kg' cannot be converted to 'mm'" in askwell(*tell).err
+    Path("h.csv").write_text(table.replace("kg", "m"))
+    away = f"http://127.0.0.1:{free_port()}"
+    assert askwell(*tell, "--url", away, "--retry-seconds", 0).code == 0
+    assert client.flush(moved_from=away).delivered == 1
     assert session.curves(1) == {"tc": {"x": [0, 2], "y": [0, 4]}}
 
 

@@ -11,6 +11,7 @@ from .._flush_report import FlushReport
 from .._http.connection import Connection
 from .._http.routes import session_path, trial_path
 from .._json import Json
+from .curve_units import in_measured_units
 from .outbox import Entry, Outbox, read_entry
 
 log = logging.getLogger(__package__)
@@ -136,14 +137,16 @@ class Sender:
         return trial
 
     def _post(self, entry: Entry, patient: bool) -> Json:
-        post = partial(self._connection.call, "POST", patient=patient, timeout=_TELL_SECONDS)
+        call = partial(self._connection.call, patient=patient, timeout=_TELL_SECONDS)
+        post = partial(call, "POST")
+        body = in_measured_units(entry.body(), partial(call, "GET", session_path(entry.session)))
         try:
-            return post(f"{trial_path(entry.session, entry.trial)}/tell", entry.body())
+            return post(f"{trial_path(entry.session, entry.trial)}/tell", body)
         except (NotFound, Conflict) as refusal:
             if not _lost_its_trial(entry, refusal):
                 raise
         key = f"trial {entry.trial}, told {entry.written_at}"
-        return post(f"{session_path(entry.session)}/trials", entry.body() | {"key": key})
+        return post(f"{session_path(entry.session)}/trials", body | {"key": key})
 
 
 def _lost_its_trial(entry: Entry, refusal: NotFound | Conflict) -> bool:

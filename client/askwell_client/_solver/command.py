@@ -82,7 +82,7 @@ class Command:
             if source.is_file() and os.access(source, os.X_OK):
                 return place
             path = source
-        elif found := shutil.which(word if Path(word).name == word else path.absolute()):
+        elif found := shutil.which(word if Path(word).name == word else str(path.absolute())):
             return Path(found).absolute()
         elif self._follows_another and word.startswith(("./", ".\\")) and not path.exists():
             return place  # an earlier step may build it

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from .._errors import InvalidInput
 from .._json import Json, plain
 from .._session_info import SessionInfo, listed_values
-from .._solver.points import as_order, start_or_centre, without_absent
 from .._solver.reading.reading import Curve, Reading
 from .._text import assignments, counted, duration, exact
 from .arguments import Arguments, Declare, Exit, number, pairs, parameter_values
@@ -34,6 +33,8 @@ def check(arguments: Arguments) -> Exit:
     It runs the parameters' start values, or else their centres. This needs no server, and spends
     no budget.
     """
+    from .._solver.points import start_or_centre, without_absent
+
     file = read_session_file(arguments.file)
     file.check_complete()
     solver = solver_of(file, arguments)
@@ -67,6 +68,8 @@ def check(arguments: Arguments) -> Exit:
 
 
 def _chosen(given: dict[str, str], info: SessionInfo) -> Json:
+    from .._solver.points import as_order
+
     by_name = {parameter["name"]: parameter for parameter in info.parameters}
     values = parameter_values(given, info)
     for name, value in values.items():

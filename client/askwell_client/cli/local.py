@@ -82,7 +82,8 @@ def _address(server: "subprocess.Popen[bytes]", log: Path) -> str:
     deadline = time.monotonic() + _START_SECONDS
     while server.poll() is None and time.monotonic() < deadline:
         if found := re.search(r"http://127\.0\.0\.1:(\d+)(?=/)", log.read_text(errors="replace")):
-            with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", found[1]), 1):
+            address = ("127.0.0.1", int(found[1]))
+            with contextlib.suppress(OSError), socket.create_connection(address, 1):
                 return found[0]
         time.sleep(0.05)
     last_words = log.read_text(errors="replace").strip().rpartition("\n")[2]

@@ -51,23 +51,16 @@ def with_data(entry: Any, base: Path) -> Any:
     return keys | data | without_none({"unit": units["y"], "x_unit": units["x"]})
 
 
-def curve_in_file(source: str, measured: Json) -> Json:
+def curve_in_file(name: str, source: str) -> Json:
     """`source` is `FILE:X:Y`, or a file with x first, and a column of the curve's name."""
     parts = re.fullmatch(r"(.+):([^:\\]+):([^:\\]+)", source)
     path = Path(parts[1] if parts else source)
     if parts:
         x, y = _columns(path, [int(one) if one.isdecimal() else one for one in parts.groups()[1:]])
     else:
-        x, y = _columns(path, [1, measured["name"]])
-    try:
-        to_x, to_y = (
-            conversion(x.unit, measured.get("x_unit")),
-            conversion(y.unit, measured.get("unit")),
-        )
-    except UnitError as error:
-        raise InvalidInput(f"{path}: {error}") from None
-    points = _points(path, [x, y], skip_gaps=False)
-    return {"x": [to_x(point[0]) for point in points], "y": [to_y(point[1]) for point in points]}
+        x, y = _columns(path, [1, name])
+    xs, ys = zip(*_points(path, [x, y], skip_gaps=False), strict=True)
+    return without_none({"x": xs, "y": ys, "x_unit": x.unit, "unit": y.unit})
 
 
 def _columns(path: Path, names: Sequence[str | int], **how: Any) -> list[Column]:

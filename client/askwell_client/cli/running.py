@@ -11,7 +11,7 @@ from .._errors import AskwellError, Conflict, InvalidInput, SessionPaused, Unava
 from .._json import Json
 from .._running.polling import Poller
 from .._session import Session
-from .._solver.points import sample_point
+from .._session_info import SessionInfo
 from .._solver.settings import SolverSettings
 from .._text import counted
 from .arguments import Arguments, Declare, declare_overrides, overrides, positive
@@ -147,8 +147,11 @@ def _drive(solver: "Solver", session: Session, arguments: Arguments) -> None:
             evaluator.join()
     # An absent server is no error here: the results are safe, and that was said.
     with contextlib.suppress(Unavailable):
-        if (reason := session.info().raw.get("done_reason")) is not None:
+        info = session.info()
+        if reason := info.raw.get("done_reason"):
             note(f"Done: {reason}")
+        if info.raw.get("suspect_failures") and not info.counts["completed"]:
+            note(_offer_of_rerun(info, arguments))
         show_best(session, arguments)
 
 
@@ -156,20 +159,25 @@ def _how_to_go_on(pause: SessionPaused, session: Session, arguments: Arguments) 
     """In this command's terms, where the server's advice would miss the session or its failures."""
     with contextlib.suppress(AskwellError):
         info = session.info()
-        if suspect := info.raw.get("suspect_failures"):
-            return (
-                f"session {info.name} is paused: {info.pause_reason}. No run had succeeded, so "
-                f"the set-up may be at fault. Once it is mended, "
-                f"`{command_line(arguments, 'resume', '--rerun')}` offers "
-                f"{counted(len(suspect), 'point')} again at no cost"
-            )
+        paused = f"session {info.name} is paused: {info.pause_reason}"
+        if info.raw.get("suspect_failures") and not info.counts["completed"]:
+            return f"{paused}. {_offer_of_rerun(info, arguments)}"
         if arguments.local:
-            resume = command_line(arguments, "resume")
-            return f"session {info.name} is paused: {info.pause_reason}. To go on: {resume}"
+            return f"{paused}. To go on: {command_line(arguments, 'resume')}"
     return str(pause)
 
 
+def _offer_of_rerun(info: SessionInfo, arguments: Arguments) -> str:
+    return (
+        "No run has succeeded, so the set-up may be at fault. Once it is mended, "
+        f"`{command_line(arguments, 'resume', '--rerun')}` offers "
+        f"{counted(len(info.raw['suspect_failures']), 'point')} again at no cost."
+    )
+
+
 def _rehearse(solver: "Solver", arguments: Arguments) -> None:
+    from .._solver.points import sample_point
+
     solver.warn_of_unused()
     folder, commands = solver.prepare("dry-run", 0, sample_point(solver.info.parameters))
     metrics = solver.info.metric_names + solver.info.curve_names

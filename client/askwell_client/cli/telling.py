@@ -6,6 +6,7 @@ import itertools
 import os
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from .._client import DEFAULT_URL
 from .._delivery.outbox import Entry, Outbox
@@ -13,9 +14,8 @@ from .._delivery.telling import check_has_result
 from .._errors import AskwellError, InvalidInput
 from .._http.address import public_url
 from .._http.routes import session_path
-from .._json import Json, plain
+from .._json import Json, plain, without_none
 from .._results import result_body
-from .._running.asking import new_key
 from .._session_info import SessionInfo
 from .arguments import (
     Arguments,
@@ -87,17 +87,13 @@ def tell(arguments: Arguments) -> None:
     value = number(bare[0], "the value") if bare else None
     metrics = numbers(word for word in arguments.result if "=" in word)
     failed = arguments.failed or ("handed back" if arguments.retry else None)
-    given = {"metrics": metrics, "failed": failed, "retry": arguments.retry}
-    stored = read_json(arguments.body) if arguments.body else {}
+    body = _result(arguments, value, metrics=metrics, failed=failed, retry=arguments.retry)
+    check_has_result(arguments.trial, body)
     name, ran = session_name(arguments), pairs(arguments.ran)
     session_path(name)  # no server could take a result under a name that this refuses
 
     def completed(info: SessionInfo | None) -> Json:
-        """Only the definition knows the choices' labels and the curves' units."""
-        details = _details(arguments, info) | {"parameters": parameter_values(ran, info) or None}
-        body = _merged(stored, result_body(value, **given, **details))
-        check_has_result(arguments.trial, body)
-        return body
+        return body | without_none({"parameters": parameter_values(ran, info) or None})
 
     url = public_url(arguments.url or os.getenv("ASKWELL_URL") or DEFAULT_URL)
     draft = Entry(url, name, arguments.session_uid, arguments.trial, completed(None))
@@ -114,13 +110,7 @@ def tell(arguments: Arguments) -> None:
         api.uid = arguments.session_uid
         with contextlib.suppress(AskwellError):  # the tell meets the same trouble, and names it
             api.refresh(patient=False, timeout=10)
-        try:
-            body = completed(api.info)
-        except InvalidInput:
-            if saved:  # its curves are in units that do not convert, and are still in their files
-                saved.unlink(missing_ok=True)
-            raise
-        trial = session._teller.tell(arguments.trial, body, api.uid, draft=saved)
+        trial = session._teller.tell(arguments.trial, completed(api.info), api.uid, draft=saved)
         if trial:
             client._sender.catch_up()
     if trial:
@@ -146,10 +136,8 @@ def add(arguments: Arguments) -> None:
         given = {spelled_as(name, names): text for name, text in given.items()}
         point = parameter_values({n: text for n, text in given.items() if n in names}, info)
         metrics = {n: number(text, n) for n, text in given.items() if n not in names} or None
-        body = result_body(metrics=metrics, failed=arguments.failed, **_details(arguments, info))
-        body = _merged(read_json(arguments.body) if arguments.body else {}, body)
-        answer = session._api.post("/trials", body | {"parameters": point, "key": new_key()})
-    trial = session._api.record(answer)
+        body = _result(arguments, None, metrics=metrics, failed=arguments.failed)
+        trial = session._add(point, body)
     show(arguments, trial.raw, str(trial))
 
 
@@ -171,26 +159,19 @@ def heartbeat(arguments: Arguments) -> None:
     show(arguments, trial.raw, f"trial {trial.id} is {trial.state}")
 
 
-def _details(arguments: Arguments, info: SessionInfo | None) -> Json:
+def _result(arguments: Arguments, value: float | None, **fields: Any) -> Json:
+    """The body of a tell. What the command line gives goes on top of `--body`."""
     metadata = {name: json_or_text(text) for name, text in pairs(arguments.metadata).items()}
-    details: Json = {"std_errors": numbers(arguments.std_error), "metadata": metadata or None}
+    fields |= {"std_errors": numbers(arguments.std_error), "metadata": metadata or None}
     if arguments.curve:
         from .measured import curve_in_file
 
-        measured = {one["name"]: one for one in (info and info.raw.get("measured")) or []}
-        details["curves"] = {
-            name: curve_in_file(source, measured.get(name, {"name": name}))
-            for name, source in pairs(arguments.curve).items()
-        }
-    return details
-
-
-def _merged(stored: Json, given: Json) -> Json:
-    """What the command line gives goes on top of `--body`."""
-    body: Json = plain(stored)
-    for key, value in given.items():
-        are_tables = isinstance(value, dict) and isinstance(body.get(key), dict)
-        body[key] = body[key] | value if are_tables else value
+        sources = pairs(arguments.curve).items()
+        fields["curves"] = {name: curve_in_file(name, source) for name, source in sources}
+    body: Json = plain(read_json(arguments.body)) if arguments.body else {}
+    for key, given in result_body(value, **fields).items():
+        are_tables = isinstance(given, dict) and isinstance(body.get(key), dict)
+        body[key] = body[key] | given if are_tables else given
     return body
 
 

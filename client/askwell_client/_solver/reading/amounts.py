@@ -3,10 +3,10 @@
 import contextlib
 import re
 
-from askwell_common.units import Conversion, is_unit
+from askwell_common.units import Conversion, UnitError, conversion, is_unit
 
 from ..._numbers import parse_number
-from .reading import Unreadable, converter, note_of
+from .reading import Unreadable
 
 _POWER = re.compile(
     r"[x×*·⋅]+\s*(10|1e)|\^|[ed]\s*[-+−]?\s*\d|(thousand|[mb]illion)\b", re.IGNORECASE
@@ -47,14 +47,25 @@ def read_group(match: re.Match[str], wanted: str | None, stated: str | None) -> 
     return _converted(number, converter(written, wanted))
 
 
+def converter(written: str | None, wanted: str | None) -> Conversion:
+    try:
+        return conversion(written, wanted, case_is_lost=bool(written and written.isupper()))
+    except UnitError as error:
+        raise Unreadable(str(error)) from None
+
+
+def note_of(*conversions: Conversion) -> str:
+    return "; ".join(str(one) for one in conversions if one.changes)
+
+
 def converts(written: str, wanted: str | None) -> Conversion | None:
     with contextlib.suppress(Unreadable):
         return converter(written, wanted)
     return None
 
 
-def _converted(number: float, conversion: Conversion) -> tuple[float, str]:
-    return conversion(number), note_of(conversion)
+def _converted(number: float, convert: Conversion) -> tuple[float, str]:
+    return convert(number), note_of(convert)
 
 
 def _unit_in(rest: str, wanted: str | None, *, strict: bool) -> str | None:

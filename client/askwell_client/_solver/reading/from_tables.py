@@ -9,8 +9,9 @@ from typing import TypeVar
 
 from ..._numbers import parse_number
 from ..._text import counted, rounded
+from .amounts import converter, note_of
 from .columns import Columns, NoSuchColumn
-from .reading import Curve, Reader, Reading, Unfinished, Unreadable, converter, note_of, quoted
+from .reading import Curve, Reader, Reading, Unfinished, Unreadable, quoted
 from .reductions import reduced
 from .rows import Row, width_of
 from .tables import Table, last_tables, tables_in

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from ..._numbers import parse_number
-from .amounts import read_group
+from .amounts import converter, note_of, read_group
 from .documents import Document
 from .from_tables import bounded, curve_in_table, curve_over_tables, metric_in_table
 from .lines import Names, read_assignments, unreadable
-from .reading import Curve, Reader, Reading, Unreadable, converter, note_of, quoted
+from .reading import Curve, Reader, Reading, Unreadable, quoted
 from .reductions import REDUCTIONS, reduced
 from .text import matching_lines
 

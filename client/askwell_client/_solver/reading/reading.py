@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from askwell_common.units import Conversion, UnitError, conversion
-
 _LONGEST_QUOTE = 200
 
 
@@ -55,17 +53,6 @@ class Unfinished(Unreadable):
     def __init__(self, reason: str, *, retry: bool = False) -> None:
         super().__init__(reason)
         self.retry = retry
-
-
-def converter(written: str | None, wanted: str | None) -> Conversion:
-    try:
-        return conversion(written, wanted, case_is_lost=bool(written and written.isupper()))
-    except UnitError as error:
-        raise Unreadable(str(error)) from None
-
-
-def note_of(*conversions: Conversion) -> str:
-    return "; ".join(str(one) for one in conversions if one.changes)
 
 
 def quoted(line: str) -> str:

@@ -40,8 +40,10 @@ def _ends_early(row: Row, earlier: Collection[Row]) -> bool:
     if not earlier:
         return is_aligned and exponent < len("E+00")
     (usual_decimals, usual_exponent), *others = {_format_of_last(one.text) for one in earlier}
-    # The shortest spelling of a few numbers may be of one length by chance.
-    is_fixed = not others and (is_aligned or usual_exponent > 0 or len(earlier) == ROWS_COMPARED)
+    # The shortest spellings of a few numbers may be of one length by chance.
+    is_a_format = usual_decimals <= 12 and (usual_decimals >= 4 or usual_exponent > 0)
+    is_fixed = not others and (is_aligned or is_a_format or len(earlier) == ROWS_COMPARED)
+    is_fixed = is_fixed or (not others and row.text.endswith("."))
     return is_fixed and (decimals < usual_decimals or exponent < usual_exponent)
 
 

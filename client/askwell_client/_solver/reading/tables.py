@@ -98,8 +98,8 @@ class Table:
             if "\f" in line[1]:
                 return self._row_on_next_page(line, previous)
             is_title = self._after and self._after.search(line[1])
-            if is_delimited and not is_title and line[1].strip()[:1] in ("", "#"):
-                continue  # Windows doubles the line ends of many a CSV file
+            if is_delimited and not self._after and line[1].strip()[:1] in ("", "#"):
+                continue
             row = None if is_title else self._row(line)
             # CalculiX and others close a block of rows with a negative code.
             if row and not (len(previous.cells) > 1 and re.fullmatch(r"\s*-\d\n", row.text)):

@@ -11,6 +11,7 @@ Line = tuple[int, str]
 
 _BLOCK = 1 << 20
 _COLOURS = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+_LINE_END = re.compile(r"\r{1,2}\n|\r(?!\r?\Z)")
 _TO_LAST_SPACE = re.compile(r".*\s", re.DOTALL)
 _AS_LATIN = "askwell-latin"
 
@@ -55,16 +56,21 @@ def _blocks(path: Path, offset: int = 0) -> Iterator[Line]:
         raw.seek(offset)
         encoding = encoding_of(raw.peek(4)[:4])
         number, rest = 1, ""
-        with io.TextIOWrapper(raw, encoding, _AS_LATIN) as file:
+        with io.TextIOWrapper(raw, encoding, _AS_LATIN, newline="") as file:
             while block := file.read(_BLOCK):
-                block = rest + block
+                block = _with_plain_ends(rest + block)
                 end = block.rfind("\n") + 1
                 if not end and len(block) > _BLOCK:
                     end = words.end() if (words := _TO_LAST_SPACE.match(block)) else len(block)
                 block, rest = block[:end], block[end:]
                 yield number, _COLOURS.sub("", block)
                 number += block.count("\n")
-        yield number, _COLOURS.sub("", rest).rstrip("\x1a\0")
+        yield number, _COLOURS.sub("", re.sub(r"\r+", "\n", rest)).rstrip("\x1a\0")
+
+
+def _with_plain_ends(text: str) -> str:
+    """Windows doubles many a file's carriage returns. One at the very end may await its newline."""
+    return _LINE_END.sub("\n", text.replace("\r\n", "\n")) if "\r" in text else text
 
 
 def _lines(first: int, block: str) -> Iterator[Line]:

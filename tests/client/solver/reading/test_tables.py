@@ -52,10 +52,10 @@ def test_a_column_is_a_number_a_name_or_a_formula(read, reader, number):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
-@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "\r\r\n"])
 def test_encodings_and_line_ends_do_not_matter(read, encoding, line_end):
     output = ("Träger\n" + DAT).replace("\n", line_end).encode(encoding)
-    assert read(output, after="total volume", column=1) == 512500
+    assert read(output, after="displacements", column=4, take="sum") == -1.25
 
 
 @pytest.mark.parametrize(
@@ -151,6 +151,8 @@ def test_a_number_gone_wrong_fails_the_last_table_only(read, bad):
         ("u,u\n1,2\n", {"column": "u"}, "columns 1 and 2"),
         ("t,u\n1,2\n2,\n", {"column": "u"}, "line 3, has no number in column 2"),
         ("t,u\n1,2\nretrying\n2,3\n", {"column": "u"}, "lines 2 and 4"),
+        ("t,u\n1,2.5000\n2,3.1", {"column": "u"}, "line 3, is cut short"),
+        ("t u\n1 2.5\n2 3.", {"column": "u"}, "line 3, is cut short"),
         ("u\n1,5\n", {"column": 1}, "one number or two"),
     ],
 )
