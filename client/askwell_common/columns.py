@@ -45,10 +45,13 @@ def read_columns(
         headings = reader.find(data, encoding, sheet)
         rows = reader.data_rows()
         readers = numbers.readers_for(headings, rows, decimal, numbers.usual_mark(reader.delimiter))
-        columns = {one: _column(headings, i, rows, readers[i]) for i, one in headings.found.items()}
+        columns = {
+            index: _column(headings, index, rows, readers[index]) for index in headings.found
+        }
     except TableError as error:
         raise TableError(reader.explained(str(error))) from None
-    return [columns[wanted[name]] for name in names]
+    places = {one: index for index, one in headings.found.items()}
+    return [columns[name - 1 if isinstance(name, int) else places[wanted[name]]] for name in names]
 
 
 def _column(

@@ -62,6 +62,15 @@ def test_a_workbook_gives_the_unit_in_its_format():
     assert (column.unit, column.values) == ("µm", [420, 500])
 
 
+def test_a_column_may_be_asked_for_by_number_and_by_name():
+    assert [one.values for one in read("tc1,u\n5,6\n", [1, "tc1", 2])] == [[5], [5], [6]]
+
+
+def test_the_usual_symbols_of_quantities_are_headings_and_no_units():
+    columns = read("t,T\n20,1\n", [1, 2])
+    assert [(one.heading, one.unit) for one in columns] == [("t", None), ("T", None)]
+
+
 def test_fortran_may_drop_the_e():
     assert read("t u\n1 1.234-105\n", ["u"])[0].values == [1.234e-105]
 

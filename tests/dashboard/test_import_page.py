@@ -15,7 +15,7 @@ def test_headings_that_do_not_match_are_mapped_with_drop_downs(visitor, studies,
     for index, name in enumerate(["x", "y", "Leave out", "value"]):
         selects.nth(index).select_option(label=name)
     visitor.press("Apply")
-    expect(page.locator("#preview td.number")).to_have_text(["1.0", "2.0", "7.0"])
+    expect(page.locator("#preview td.number")).to_have_text(["1", "2", "7"])
 
     selects.nth(2).select_option(label="value")
     selects.nth(3).select_option(label="Leave out")

@@ -47,8 +47,9 @@ class HeadingRow:
         """The names that the mapping gives. An empty one leaves its column out."""
         self.faults: list[str] = []
         self.notes: list[str] = []
+        named = [one for one in wanted if one.position is None]
         # Longest first, since a parameter may itself be called `parameter.x`.
-        self._unmatched = sorted(wanted, key=lambda one: -len(one.name))
+        self._unmatched = sorted(named, key=lambda one: -len(one.name))
         self._place(mapping)
         self._match_exactly()
         for plain in (str, spelling.uncommented, _bare):
@@ -56,6 +57,10 @@ class HeadingRow:
             self._match(plain, _whole_or_bracketed, loosely)
             self._match(plain, spelling.split_trailing, loosely, only_known_units=True)
         self._match_stand_ins()
+        for one in wanted:
+            if one.position is not None and self.found.setdefault(one.position, one) is one:
+                self.units[one.position] = self.unit_in_heading(one.position, one.unit) or ""
+        self.units = {index: unit for index, unit in self.units.items() if unit}
         self.missing = [one for one in wanted if one.required and one in self._unmatched]
 
     def others(self) -> dict[int, str]:
@@ -64,9 +69,6 @@ class HeadingRow:
         return {index: name for index, name in names.items() if name and index not in self.found}
 
     def _place(self, mapping: Mapping[str, str]) -> None:
-        for one in list(self._unmatched):
-            if one.position is not None:
-                self._take(one, [(one.position, self.unit_in_heading(one.position, one.unit))])
         for heading, name in mapping.items():
             indices = self._headed(heading)
             self.mapped |= dict.fromkeys(indices, name)
@@ -170,8 +172,7 @@ class HeadingRow:
             letters = " and ".join(map(column_letters, (first, others[0])))
             self.faults.append(f"the columns {letters} could both be {one.name!r}; rename one")
         self.found[first] = one
-        if stated[first]:
-            self.units[first] = stated[first]
+        self.units[first] = stated[first]
         self._unmatched.remove(one)
         return True
 

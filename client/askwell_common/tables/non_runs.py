@@ -1,36 +1,26 @@
 """Rows that stand among a table's data and are none: comments, further headings, summaries."""
 
 import re
-import statistics
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from decimal import Decimal
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from math import isfinite
 
 from askwell_common import notation
-from askwell_common.errors import shown
+from askwell_common.errors import Fault, shown
+from askwell_common.tables import summaries
 from askwell_common.tables.heading_row import HeadingRow
 from askwell_common.tables.numbers import is_absent
-from askwell_common.tables.sheets import COMMENT_MARK, Row, is_number, split_unit, text_of, word_of
+from askwell_common.tables.sheets import COMMENT_MARK, Row, is_number, text_of, word_of
 from askwell_common.tables.spelling import loosely, unguarded
 
-MOST_ROWS_SUMMED = 500
+MOST_ROWS_SUMMED = 300
+ROWS_SAMPLED = 1000
 _SUMMARY = re.compile(
     r"(grand|sub)?totals?|sum(me)?|mean|average|avg|median|st(an)?d(ard)?(dev(iation)?)?|sd"
     r"|mittelwert|moyenne|合計|平均"
 )
 _COUNTER = re.compile(r"(run|trial|test|case|exp(eriment)?|sample)?(n[or]|number|id|index)?|#")
-_NUMBERED = re.compile(r"(\D*)(\d{1,15})(?:[.,]0+)?(?: ?[a-z*']| ?\(.*\)|[-._/]\d+)?\.?")
-_STATISTICS: dict[str, Callable[[list[float]], float]] = {
-    "mean": statistics.fmean,
-    "sum": sum,
-    "standard deviation": lambda values: _spread(values, len(values) - 1),
-    "standard deviation ": lambda values: _spread(values, len(values)),
-    "median": statistics.median,
-    "minimum": min,
-    "maximum": max,
-}
+_NUMBERED = re.compile(r"(\D*)(\d{1,15})(?:[.,]0+)?(?: ?[a-z*']| ?\(.*\)|[-_/]\d+)?\.?")
 
 
 def has_data(row: Row, headings: HeadingRow) -> bool:
@@ -49,45 +39,55 @@ class NonRuns:
         self._labels = Counter(self._label(row) for row in rows)
         self._all_marked = all(map(self._is_marked, rows))  # runs may be called #1, #2
         self._numeric = [index for index, one in headings.found.items() if not one.labels]
-        self._runs: list[Row] = []
-        self._group: list[Row] = []
-        self._group_has_ended = False
+        self._runs: list[summaries.Values] = []
+        self._group: list[summaries.Values] = []
+        self._follows_summary = False
+        self.doubts: list[Fault] = []
 
     def why(self, row: Row) -> str | None:
         """Why it is no run, if so."""
         if self._is_marked(row) and not (self._all_marked and 0 not in self._headings.found):
             return "it is a comment"
-        if why := self._why_a_summary(row):
-            self._group_has_ended = True
-            return why
-        if self._group_has_ended:
-            self._group, self._group_has_ended = [], False
-        self._runs.append(row)
-        self._group.append(row)
-        return None
+        why = self._by_label(row) or self._by_numbers(row)
+        self._follows_summary = bool(why)
+        return why
 
-    def doubt(self) -> str | None:
-        """About the last run, which nothing marks as a summary."""
-        name = self._statistic(self._runs[-1], self._runs[:-1]) if len(self._runs) > 3 else None
-        if name in (None, "median", "minimum", "maximum"):
-            return None
-        return f"kept, but it equals the {name} of the rows above; delete it if it is no run"
-
-    def _why_a_summary(self, row: Row) -> str | None:
+    def _by_label(self, row: Row) -> str | None:
         label, first = self._label(row), min(row.cells)
-        written = shown(text_of(row.cells[first]).strip()) if label else ""
         is_alone = self._labels[label] == 1 and row is not self._rows[0]
         if label and _SUMMARY.fullmatch(label) and (is_alone or first in self._headings.found):
-            return f"{written} marks it as a summary of other rows"
+            return f"{shown(text_of(row.cells[first]).strip())} marks it as a summary of other rows"
         for index, prefix in self._counters.items():
             cell = row.cells.get(index)
             if isinstance(cell, str) and not is_absent(cell) and not _counts(word_of(cell), prefix):
                 return f"{shown(cell.strip())} among the run numbers marks it as no run"
-        if label or self._counters.keys() - row.cells.keys():
-            for runs in (self._runs, self._group):
-                if name := self._statistic(row, runs):
-                    return f"it is the {name} of the rows above"
         return None
+
+    def _by_numbers(self, row: Row) -> str | None:
+        """A run may well repeat an extreme, and seldom hits the mean, but never the spread."""
+        if len(self._rows) > MOST_ROWS_SUMMED:
+            return None
+        filled = {i: row.cells[i] for i in self._numeric if not is_absent(row.cells.get(i))}
+        values = {i: v for i, cell in filled.items() if (v := summaries.value_of(cell)) is not None}
+        name = None
+        if filled.keys() - values.keys() <= {min(row.cells)} and not self._has_run_number(row):
+            name = summaries.statistic_of(values, self._runs)
+            name = name or summaries.statistic_of(values, self._group)
+        is_marked = self._follows_summary or self._counters or self._label(row).isalpha()
+        is_named = any(_SUMMARY.fullmatch(loosely(word_of(c)[:40])) for c in row.cells.values())
+        is_telling = len(self._runs) > 2
+        if name and (is_marked or is_named or (name in summaries.SPREADS and is_telling)):
+            return f"it is the {name} of the rows above"
+        if name in summaries.AVERAGES and is_telling:
+            doubt = f"kept, but it equals the {name} of the rows above; delete it if it is no run"
+            self.doubts.append(Fault(row.number, doubt))
+        else:
+            self._runs.append(values)
+            self._group = [values] if self._follows_summary else [*self._group, values]
+        return None
+
+    def _has_run_number(self, row: Row) -> bool:
+        return not self._counters.keys().isdisjoint(row.cells)
 
     def _is_marked(self, row: Row) -> bool:
         cell = row.cells.get(0)
@@ -106,34 +106,19 @@ class NonRuns:
         """The columns that count runs, each with what precedes the number: `Run 7`, `DP 7`."""
         headings, start = self._headings, min(self._headings.found, default=0)
         named = {i for i, name in headings.others().items() if _COUNTER.fullmatch(loosely(name))}
-        for index in sorted({*range(min(start, 10)), *named}):
-            words = (word_of(row.cells[index]) for row in self._rows if index in row.cells)
-            matches = [m for word in words if len(word) < 40 and (m := _NUMBERED.fullmatch(word))]
+        for index in sorted({*range(min(start, 10)), *list(headings.others())[:100]}):
+            cells = (row.cells[index] for row in self._rows[:ROWS_SAMPLED] if index in row.cells)
+            matches = [m for cell in cells if (m := _NUMBERED.fullmatch(word_of(cell)[:40]))]
             for prefix, _ in Counter(match[1] for match in matches).most_common(1):
                 numbers = [int(match[2]) for match in matches if match[1] == prefix]
-                counts_up = any(b == a + 1 for a, b in pairwise(numbers))
-                is_plain = not prefix and len(set(numbers)) > 1 and index == 0
-                if counts_up or is_plain or (index in named and not prefix):
+                steps = [after - before for before, after in pairwise(numbers)]
+                if index > start and index not in named:
+                    counts = not prefix and numbers[0] < 2 and len(steps) > 1 and set(steps) == {1}
+                else:
+                    is_plain = index in named or (index == 0 and (any(steps) or numbers == [1]))
+                    counts = 1 in steps or (is_plain and not prefix)
+                if counts:
                     yield index, prefix
-
-    def _statistic(self, row: Row, runs: Sequence[Row]) -> str | None:
-        """What each of a row's numbers is of its column, to the digits that are written."""
-        if len(runs) < 2 or len(self._rows) > MOST_ROWS_SUMMED:
-            return None
-        own = {index: found for index in self._numeric if (found := _decimal(row, index))}
-        unread = [i for i in self._numeric if i not in own and not is_absent(row.cells.get(i))]
-        if unread not in ([], [min(row.cells)]):
-            return None
-        above = {i: [found[0] for run in runs if (found := _decimal(run, i))] for i in own}
-        if sum(len(set(values)) > 1 for values in above.values()) < 2:
-            return None  # repeated measurements may well hit their mean
-        for name, statistic in _STATISTICS.items():
-            if all(
-                len(above[index]) > 1 and abs(statistic(above[index]) - value) <= rounding
-                for index, (value, rounding) in own.items()
-            ):
-                return name.strip()
-        return None
 
 
 def _is_label(row: Row, index: int, headings: HeadingRow) -> bool:
@@ -147,18 +132,3 @@ def _counts(word: str, prefix: str) -> bool:
         return any(character.isdigit() for character in word) and word[:1] == prefix[:1]
     match = _NUMBERED.fullmatch(word)
     return bool(notation.readings(word) or (match and not match[1]))
-
-
-def _decimal(row: Row, index: int) -> tuple[float, float] | None:
-    """A cell's value, and how far rounding may have moved it."""
-    text = split_unit(text_of(row.cells.get(index, "")))[0].replace(",", ".")
-    value = notation.readings(text).get("point")
-    if value is None or not isfinite(value) or abs(value) > 1e100:
-        return None
-    last_digit = 10.0 ** int(Decimal(repr(value)).as_tuple().exponent)
-    return value, min(0.51 * last_digit, 0.05 * abs(value)) + 1e-12 * abs(value)
-
-
-def _spread(values: list[float], degrees_of_freedom: int) -> float:
-    mean = statistics.fmean(values)
-    return float((sum((value - mean) ** 2 for value in values) / degrees_of_freedom) ** 0.5)

@@ -153,8 +153,9 @@ def _reader(headings: HeadingRow, index: int, cells: Iterable[Cell]) -> NumberRe
     except UnitError as error:
         raise error_at(
             headings.row.number,
-            f"in the column {shown(heading)}, {error}; convert the values, and state the unit as "
-            f"{wanted.unit}",
+            f"in the column {shown(heading)}, {error}; convert the values, or if they are in "
+            f"{wanted.unit}, say so in the heading or by the map {heading}={wanted.name} "
+            f"[{wanted.unit}]",
         ) from None
     return reader
 

@@ -10,7 +10,7 @@ from askwell_common.tables import shifts, text, unit_rows
 from askwell_common.tables.finding import Place, likeliest_place
 from askwell_common.tables.heading_row import HeadingRow, Wanted
 from askwell_common.tables.non_runs import NonRuns, has_data
-from askwell_common.tables.sheets import Limits, Row, is_number, word_of
+from askwell_common.tables.sheets import Limits, Row, repeats
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 UNKNOWN_ENCODING = (
@@ -62,13 +62,17 @@ class TableReader:
         leading = list(takewhile(lambda row: not has_data(row, headings), rows_below))
         of_units = unit_rows.take_units(headings, self.place.above, leading, sheet.delimiter == " ")
         repeatable = [headings.row, *of_units]
-        body = [row for row in rows_below if not any(_repeats(row, one) for one in repeatable)]
+        body = [row for row in rows_below if not any(repeats(row, one) for one in repeatable)]
+        unit_rows.check_joined(headings, of_units, [*self.place.above, *rows_below])
         further = {row.number for row in leading} if len(leading) < len(rows_below) else set()
         kept = self._without_non_runs(body, further, headings)
+        left_out = {fault.row for fault in self.skipped}
+        prose = [*self.place.above, *(row for row in body if row.number in left_out)]
+        unit_rows.check_prose(headings, prose)
         if sheet.delimiter:
             self.remarks += shifts.check_widths(kept, headings, sheet.delimiter)
         if sheet.delimiter == ",":
-            shifts.check_spills(kept, headings)
+            self.remarks += shifts.check_spills(kept, headings)
         return kept
 
     def explained(self, message: str) -> str:
@@ -100,8 +104,7 @@ class TableReader:
                 self.skipped.append(Fault(row.number, why))
             else:
                 kept.append(row)
-        if doubt := non_runs.doubt():
-            self.remarks.append(Fault(kept[-1].number, doubt))
+        self.remarks += non_runs.doubts
         return kept
 
     def _find_in_workbook(self, data: bytes, sheet: str | None) -> None:
@@ -133,7 +136,9 @@ class TableReader:
         for sheet in text.sheets_of(content, self.limits):
             if place := likeliest_place(sheet, self.wanted, self.mapping, self.limits):
                 places.append(place)
-                is_certain = len(self.wanted) > 1 and not by_position and sheet.delimiter != " "
+                row = place.headings.row  # a gap between its headings may be a tab that aligns
+                is_aligned = sheet.delimiter == " " or len(row.cells) < row.width
+                is_certain = len(self.wanted) > 1 and not by_position and not is_aligned
                 if place.is_complete and is_certain:
                     break
         self.place = _likeliest(places)
@@ -150,13 +155,3 @@ def _likeliest(places: Sequence[Place]) -> Place | None:
 def _is_text(row: Row) -> bool:
     """As opposed to the asterisks of a number that overflowed."""
     return not any(str(cell).strip().startswith("***") for cell in row.cells.values())
-
-
-def _repeats(row: Row, heading_row: Row) -> bool:
-    """As when several files were joined."""
-    cells = heading_row.cells
-    return (
-        row.cells.keys() == cells.keys()
-        and all(word_of(row.cells[index]) == word_of(cell) for index, cell in cells.items())
-        and not all(map(is_number, cells.values()))
-    )

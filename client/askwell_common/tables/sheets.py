@@ -88,6 +88,16 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(notation.readings(split_unit(cell)[0]))
 
 
+def repeats(row: Row, heading_row: Row) -> bool:
+    """As when several files were joined."""
+    cells = heading_row.cells
+    return (
+        row.cells.keys() == cells.keys()
+        and all(word_of(row.cells[index]) == word_of(cell) for index, cell in cells.items())
+        and not all(map(is_number, cells.values()))
+    )
+
+
 def column_letters(index: int) -> str:
     before, last = divmod(index, 26)
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)

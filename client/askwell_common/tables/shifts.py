@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from askwell_common.errors import Fault, error_at
 from askwell_common.tables.heading_row import HeadingRow
+from askwell_common.tables.numbers import is_absent
 from askwell_common.tables.sheets import Row, is_number, text_of
 
 _SPLIT_NUMBER = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
@@ -32,23 +33,28 @@ def check_widths(rows: Sequence[Row], headings: HeadingRow, delimiter: str) -> I
                 "column a heading",
             )
         if row.width < width and max(numeric, default=0) >= row.width > last_wanted:
-            yield Fault(row.number, f"kept, but {count}; the last were taken to be blank")
+            yield Fault(row.number, f"kept with its last cells blank: {count}")
 
 
-def check_spills(rows: Sequence[Row], headings: HeadingRow) -> None:
+def check_spills(rows: Sequence[Row], headings: HeadingRow) -> Iterator[Fault]:
     """A decimal comma in `0,42` fills a row that left out its remark, and so adds no cell."""
     last = max(headings.found)
     spilt = [row for row in rows if last + 1 in row.cells and is_number(row.cells[last + 1])]
-    rest = [row for row in rows if not is_number(row.cells.get(last + 1, ""))]
-    has_remarks = any(last + 1 in row.cells for row in rest)
-    if has_remarks and all("." in text_of(row.cells.get(last, ".")) for row in rest):
-        for row in spilt:
-            if len(spilt) <= len(rest) and _SPLIT_NUMBER.fullmatch(pair := _pair(row, last)):
-                raise error_at(
-                    row.number,
-                    f"{pair} may be one number or two cells; write it with a point, as the other "
-                    "rows do",
-                )
+    numbers = {row.number for row in spilt}
+    rest = [row for row in rows if row.number not in numbers]
+    has_remarks = any(last + 1 in row.cells and not is_absent(row.cells[last + 1]) for row in rest)
+    if not spilt or len(spilt) > (len(rest) if has_remarks else min(len(rest), 1)):
+        return
+    pointed = [i for i in headings.found if all("." in str(row.cells.get(i, ".")) for row in rest)]
+    for row in spilt:
+        for pair in filter(_SPLIT_NUMBER.fullmatch, (_pair(row, index) for index in pointed)):
+            raise error_at(
+                row.number,
+                f"{pair} may be one number or two cells; write it with a point, as the other "
+                "rows do",
+            )
+        if has_remarks and _has_split_number(row):
+            yield Fault(row.number, "kept, but a number among the remarks suggests that it shifted")
 
 
 def _pair(row: Row, index: int) -> str:

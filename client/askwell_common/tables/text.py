@@ -17,6 +17,7 @@ _MARK = rf"(?:^\s*{COMMENT_MARK.pattern})?"
 _BETWEEN_GAPS = re.compile(rf'{_MARK}(?:"[^"]*"|\S+(?: \S+)*)')
 _BRACKETED = r"[\[(][^][()]{0,40}(?:\([^()]{0,40}\))?[])](?!\S)"
 _BETWEEN_SPACES = re.compile(rf'{_MARK}(?:"[^"]*"|{_BRACKETED}|\S+(?: {_BRACKETED})?)')
+_END_COMMENT = re.compile(r'(?<=[^#\s])\s{1,200}# [^"]{0,500}$')
 
 csv.field_size_limit(max(csv.field_size_limit(), 2**26))
 
@@ -115,7 +116,9 @@ class Aligned:
         return fields if len(fields) == width else self._fields(_BETWEEN_SPACES, line)
 
     def _fields(self, pattern: re.Pattern[str], line: str) -> list[str]:
-        found = islice(pattern.finditer(line.rstrip()), self.limits.columns + 1)
+        found = islice(
+            pattern.finditer(_END_COMMENT.sub("", line).rstrip()), self.limits.columns + 1
+        )
         return [field[0].strip().strip('"') for field in found]
 
 

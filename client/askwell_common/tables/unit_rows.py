@@ -7,14 +7,17 @@ from askwell_common import units
 from askwell_common.errors import error_at, shown
 from askwell_common.tables import spelling
 from askwell_common.tables.heading_row import LONGEST_HEADING, HeadingRow
-from askwell_common.tables.sheets import Row, is_number, text_of
+from askwell_common.tables.sheets import Row, is_number, repeats, text_of
 
-ROWS_ABOVE = 2
+ROWS_ABOVE = 3
 _SAYS_UNIT = re.compile(r"(units?|einheit(en)?|unités?|unidad(es)?|単位|单位)\W*", re.I)
+_IN_PROSE = re.compile(r"\b(?:in |(?:units?|einheit(?:en)?)\W+)([^\s,;()[\]]*[^\s,;.()[\]])", re.I)
 
 
 def is_all_units(row: Row) -> bool:
-    return all(_looks_like_unit(text) or text in units.UNSTATED for text in _texts(row).values())
+    """`t` and `T` head a time and a temperature far more often than tonnes and teslas."""
+    texts = set(_texts(row).values()) - set(units.UNSTATED)
+    return all(map(_looks_like_unit, texts)) and texts.isdisjoint("tTFU")
 
 
 def take_units(
@@ -32,6 +35,9 @@ def take_units(
         for index, text in _texts(row).items():
             name, bracketed = spelling.split_bracketed(text)
             unit = text if name or bracketed is None else bracketed
+            wanted = headings.found[index].unit if index in headings.found else None
+            if (prose := _IN_PROSE.fullmatch(unit)) and not units.converts(unit, wanted):
+                unit = prose[1]
             if _SAYS_UNIT.fullmatch(unit) or (unit in units.UNSTATED and index in headings.units):
                 continue
             if not units.same(unit, headings.units.setdefault(index, unit)):
@@ -41,6 +47,28 @@ def take_units(
                     f"{shown(unit)} and in {shown(headings.units[index])}; remove one",
                 )
     return taken
+
+
+def check_joined(headings: HeadingRow, of_units: Sequence[Row], rows: Sequence[Row]) -> None:
+    """Of files that were joined, each must state the same units."""
+    again = [row for row in rows if repeats(row, headings.row)] if of_units else []
+    if any(sum(repeats(row, one) for row in rows) <= len(again) for one in of_units):
+        raise error_at(again[-1].number, "the headings are repeated without their units; add those")
+
+
+def check_prose(headings: HeadingRow, rows: Sequence[Row]) -> None:
+    """`All lengths in µm` does not say which columns it means, but must not be overlooked."""
+    unstated = [(i, one) for i, one in headings.found.items() if i not in headings.units]
+    for row in rows:
+        for unit in _IN_PROSE.findall(" ".join(_texts(row).values())):
+            for index, one in unstated:
+                if units.converts(unit, one.unit) and not units.same(unit, one.unit or ""):
+                    raise error_at(
+                        row.number,
+                        f"it speaks of {unit!r}, but {one.name!r} is wanted in {one.unit!r}; give "
+                        f"the unit in the heading, or by the map {headings.headings.get(index)}="
+                        f"{one.name} [{unit}]",
+                    )
 
 
 def _states_units(row: Row, headings: HeadingRow, may_be_title: bool) -> bool:
@@ -53,7 +81,10 @@ def _states_units(row: Row, headings: HeadingRow, may_be_title: bool) -> bool:
     unit_like = sum(map(_looks_like_unit, own.values()))
     enough = unit_like > len(own) / 2 and texts.keys() != {0} if may_be_title else unit_like > 0
     is_labelled = any(_SAYS_UNIT.fullmatch(texts[index]) for index in texts.keys() - own.keys())
-    return enough or is_labelled
+    # A word that stands under just some of the headings is most likely a unit that is not known.
+    numeric = [one for one in headings.found.values() if not one.labels]
+    is_sparse = len(own) < len(numeric) and 0 not in texts and len(own) == len(texts)
+    return enough or is_labelled or (is_sparse and not may_be_title)
 
 
 def _texts(row: Row) -> dict[int, str]:

@@ -24,7 +24,10 @@ _UPLOAD = {
 }
 _DOWNLOAD = {
     "description": "The file",
-    "content": {"text/csv": _FILE, "application/json": {"schema": {"type": "object"}}},
+    "content": {
+        "text/csv": {"schema": {"type": "string"}},
+        "application/json": {"schema": {"type": "object"}},
+    },
 }
 _MAP = "HEADING=NAME takes a column for one of the session's. HEADING= leaves it out."
 
@@ -75,7 +78,7 @@ async def export_file(
     decimal: Annotated[transfer.Mark, Query(description="Comma comes with semicolons.")] = "point",
 ) -> Response:
     """The trials as CSV, or the whole session as JSON."""
-    return download(await run.slow(transfer.export_file, name, file_format, decimal))
+    return download(await run.slow(transfer.export_file, name, file_format, decimal, caller.sees))
 
 
 def download(file: transfer.ExportedFile) -> Response:

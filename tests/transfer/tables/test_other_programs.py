@@ -35,6 +35,8 @@ TABLES = {
     "    22.5        8     0.31\n      30     11.5    -0.07\n",
     "markdown": "| volts | feed | sag |\n|---|---|---|\n| 22.5 | 8 | 0.31 |\n| 30 | 11.5 | -0.07 |",
     "a title that names them": "sag by volts and feed\nvolts feed sag\n22.5 8 0.31\n30 11.5 -0.07",
+    "tabs that align": "volts\t\tfeed\tsag\n22.5\t8\t0.31\n30\t\t\t11.5\t-0.07\n",
+    "comments at the end": "volts feed sag  # March\n22.5 8 0.31 # good\n30 11.5 -0.07\n",
     "a delimiter at each end": "volts,feed,sag,by\n22.5,8,0.31,me,\n30,11.5,-0.07,me,\n",
 }
 

@@ -72,6 +72,7 @@ def test_a_row_that_is_commented_out_is_skipped(mark, gap):
         ("Status", "ok", "Error", "aborted"),
         ("trial_status", "COMPLETED", "FAILED", "EARLY_STOPPED"),
         ("Run status", "Converged", "not converged", "0"),
+        ("Job state", "TrialState.COMPLETE", "Failed: no mesh", "queued"),
         ("converged", "TRUE", "0", "maybe"),
         ("failed", "no", "yes", "?"),
         ("exit code", "0", "137", "lost"),
@@ -99,6 +100,7 @@ def test_a_state_that_is_about_something_else_can_be_ignored():
         ("volts,feed,sag,note\n20,4,0.5,fine\n21,5,4,0.3,", "5 cells, but the header has 4"),
         ("volts,feed,sag,by,note\n20,4,0.5,me,a\n21,4,0,25,me,b", "6 cells"),
         ("volts,feed,sag,note\n20,4,0.5,fine\n21,4,0,25", "0,25 may be one number or two"),
+        ("volts,feed,sag,note\n20,4,0.5,\n21,4,0,25", "0,25 may be one number or two"),
         ("volts feed sag mass\n20 4 0.5 7\n21   0.3 8", "3 cells, but the header has 4"),
     ],
 )
@@ -121,3 +123,30 @@ def test_a_row_with_some_of_the_objectives_is_kept():
         ("completed", {"life": 9}),
     ]
     assert [problem.row for problem in findings.skipped] == [4]
+
+
+def test_a_spread_is_no_run_wherever_its_label_stands():
+    runs = [f"{run}," for run in RUNS]
+    for rows in ([f"{SPREAD},", f"{MEAN},"], [f"{MEAN},Mean", f"{LEAST},least"]):
+        assert list(skipped_of("\n".join(["volts,feed,sag,note", *runs, *rows]), ARC)) == [5, 6]
+
+
+def test_run_numbers_may_stand_last():
+    rows = [f"{run},{number}" for number, run in enumerate(RUNS)]
+    assert list(skipped_of("\n".join(["volts,feed,sag,Koe", *rows, "21,5,0,Tavoite"]), ARC)) == [5]
+
+
+def test_a_numbered_centre_point_is_a_run():
+    assert len(trials_of(table("123", f"4,{MEAN}"), ARC)) == 4
+
+
+def test_a_blank_state_is_success_only_where_failures_alone_are_marked():
+    assert list(skipped_of("volts,feed,sag,status\n20,4,1,ok\n21,4,0,", ARC)) == [3]
+    trials = trials_of("volts,feed,sag,result\n20,4,1,\n21,4,0,FAILED", ARC)
+    assert [trial.state for trial in trials] == ["completed", "failed"]
+
+
+@pytest.mark.parametrize("remark", ["Meshing failed", "diverged"])
+def test_a_remark_that_speaks_of_failure_is_pointed_out(remark):
+    (run,) = findings_of(f"volts,feed,sag,log\n20,4,0,{remark}", ARC).runs
+    assert run.remarks == [f"kept as completed, though its log says {remark!r}"]

@@ -136,6 +136,13 @@ def test_choices_are_recognised_in_their_own_type():
     assert repr(values_of(text, problem)) == repr(expected)
 
 
+def test_a_level_is_read_as_a_choice_is():
+    mesh = {"name": "mesh", "type": "fidelity", "levels": ["coarse", "fine"], "costs": [0.1, 1]}
+    problem = {"parameters": [*LINE["parameters"], mesh]}
+    assert values_of("x,mesh,value\n1,Fine,2", problem) == [(1, "fine", 2)]
+    assert "'coarse', 'fine'" in refusal_of("x,mesh,value\n1,medium,2", problem)
+
+
 def test_failures_are_kept_as_failed_trials():
     text = "x,value,state,reason\n1,NaN\n2,Diverged\n3,,FAILED,no mesh\n4,1,running\n5,2,ok,why"
     findings = findings_of(text, LINE)

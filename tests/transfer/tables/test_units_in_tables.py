@@ -17,6 +17,7 @@ def stating(unit):
         "after the name": f"volts,feed,Sag {unit}\n20,5,310",
         "below": f"volts,feed,sag\nV,m/min,{unit}\n20,5,310",
         "below, alone": f"volts,feed,sag\n,,{unit}\n20,5,310",
+        "below, in words": f"volts,feed,sag\nin V,,unit: {unit}\n20,5,310",
         "two below": f"n,volts,feed,sag\n,set,set,gauge\nUnit,V,-,{unit}\n1,20,5,310",
         "above": f"V,m/min,{unit}\nvolts,feed,sag\n20,5,310",
         "above, alone": f"Runs\n,,[{unit}]\nvolts,feed,sag\n20,5,310",
@@ -49,6 +50,19 @@ def test_two_units_for_one_column_are_refused(content):
     message = refusal_of(content, ARC)
     assert "'µm'" in message
     assert "'mm'" in message
+
+
+@pytest.mark.parametrize(
+    ("text", "fragment"),
+    [
+        ("All lengths in µm.\nvolts,feed,sag\n20,5,310", "by the map sag=sag [µm]"),
+        ("volts,feed,sag\n20,5,1\n# unit: um from here\n20,5,310", "row 3: it speaks of 'um'"),
+        ("volts,feed,sag\n,,shaku\n20,5,310", "'shaku' cannot be converted to 'mm'"),
+        ("volts,feed,sag\n,,µm\n20,5,310\nvolts,feed,sag\n20,5,1", "without their units"),
+    ],
+)
+def test_a_unit_that_is_unclear_is_not_overlooked(text, fragment):
+    assert fragment in refusal_of(text, ARC)
 
 
 def test_a_title_is_no_row_of_units():

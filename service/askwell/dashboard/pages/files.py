@@ -143,7 +143,8 @@ async def export_by_hand(name: str, visit: ByViewer) -> Response:
     query = visit.request.query_params
     file_format: transfer.Format = "json" if query.get("format") == "json" else "csv"
     decimal = MARKS.get(query.get("decimal"), "point")
-    return download(await visit.run.slow(transfer.export_file, name, file_format, decimal))
+    file = await visit.run.slow(transfer.export_file, name, file_format, decimal, visit.caller.sees)
+    return download(file)
 
 
 @router.get("/sessions/{name}/report")

@@ -27,7 +27,7 @@ def spellings_of(choice: Value) -> tuple[str, ...]:
 class ParameterReader:
     def __init__(self, parameter: Parameter, numbers: NumberReader) -> None:
         self.parameter, self.numbers = parameter, numbers
-        choices = parameter.choices or []
+        choices = parameter.listed_values or []
         # A number goes through `numbers`, as its column may be in another unit.
         words = [choice for choice in choices if not is_number(choice)]
         self._by_label = {text_of(c): c for c in words} | {
@@ -40,7 +40,7 @@ class ParameterReader:
                 self._by_loose_label[_loose_label(label)].append(choice)
 
     def read(self, cell: Cell) -> Value:
-        if self.parameter.choices is not None:
+        if self.parameter.listed_values is not None:
             return self._read_choice(cell)
         number = self.numbers.read(cell)
         if not abs(number) <= limits.MAGNITUDE:
@@ -64,9 +64,9 @@ class ParameterReader:
                 for key in (identity(number), identity(as_shown(number))):
                     if key in self._by_number:
                         return self._by_number[key]
+        choices = listed(self.parameter.listed_values or ())
         raise ValueError(
-            f"is not one of the choices {listed(self.parameter.choices or ())}; correct it, or "
-            "add the choice to the session"
+            f"is not one of the choices {choices}; correct it, or add the choice to the session"
         )
 
 

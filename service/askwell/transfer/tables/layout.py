@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from askwell import limits
 from askwell.problem.definition import Definition
 from askwell.problem.fields import shown
+from askwell.storage.records import TrialState
 from askwell.transfer.report import Column, Role
 from askwell.transfer.tables import cells, states
 from askwell.transfer.tables.headings import LEADING, TAKEN_OVER, TRAILING, split_prefix
@@ -37,6 +38,10 @@ def is_measured(cell: Cell) -> bool:
     return not is_absent(cell) and not states.means_failure(cell)
 
 
+def _column(rows: Sequence[Row], index: int) -> Iterator[Cell]:
+    return (row.cells[index] for row in rows if index in row.cells)
+
+
 class Layout:
     def __init__(
         self,
@@ -55,9 +60,17 @@ class Layout:
         self.states = {
             index: name
             for index, name in self._others.items()
-            if states.tells_state(name) and (not self.is_export or index == self._fields["state"])
+            if states.tells_state(name, _column(rows, index))
+            and (not self.is_export or index == self._fields["state"])
         }
         """The columns that say how a run ended."""
+        self.explicit_states = [
+            index
+            for index, name in self.states.items()
+            if not self.is_export
+            and any(states.state_of(name, c) == TrialState.COMPLETED for c in _column(rows, index))
+        ]
+        """Those that say so of successes too, and in which a blank is therefore none."""
 
         usual = "comma" if delimiter == ";" and self.is_export else usual_mark(delimiter)
         of_text = {*self._fields.values(), *(i for i, name in headings.mapped.items() if not name)}
@@ -150,8 +163,9 @@ class Layout:
         return None
 
     def _holds_numbers(self, index: int, rows: Sequence[Row], negative: bool) -> bool:
-        filled = (row.cells[index] for row in rows if index in row.cells)
-        for cell in filter(is_measured, filled):
+        if not any(map(is_measured, _column(rows, index))):
+            return not any(map(states.means_failure, _column(rows, index)))
+        for cell in filter(is_measured, _column(rows, index)):
             if isinstance(cell, str) and _SERIAL_NUMBER.fullmatch(cell):
                 return False  # 007 is a label
             try:

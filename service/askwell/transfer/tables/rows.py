@@ -1,19 +1,15 @@
 """A table's rows as trials."""
 
-import json
-from contextlib import suppress
 from math import isfinite
-from typing import Any
 
 from askwell import limits
-from askwell.errors import RefusalError
 from askwell.problem.fields import Value, listed, shown
 from askwell.storage.records import Trial, TrialState
-from askwell.transfer.json_input import parse_json
 from askwell.transfer.report import Findings, Role, Run, why_failed, why_no_result
 from askwell.transfer.tables import cells, states
 from askwell.transfer.tables.cells import ParameterReader
 from askwell.transfer.tables.layout import Layout, Use, is_measured
+from askwell.transfer.tables.metadata import as_metadata, fit_metadata, json_object
 from askwell.transfer.tables.wanted import implied_value
 from askwell_common.errors import Fault, error_of
 from askwell_common.tables.numbers import is_absent
@@ -73,7 +69,9 @@ class _RowReader:
             why = f"it failed, and {self.faults[known_faults].message.partition('; ')[0]}"
             del self.faults[known_faults:]
             return why
-        _fit_metadata(run)
+        if why := self._doubt_success(row, run):
+            return why
+        fit_metadata(run)
         if self.layout.is_export:
             run.exported_as = self.layout.field(row, "id"), self.layout.field(row, "created_at")
         return why_no_result(trial, self.definition) or run
@@ -88,6 +86,18 @@ class _RowReader:
                 return why if word_of(cell) in list(TrialState) else why + remedy
             if state == TrialState.FAILED:
                 run.trial.state = state
+        return None
+
+    def _doubt_success(self, row: Row, run: Run) -> str | None:
+        if run.trial.state != TrialState.COMPLETED or self.layout.is_export:
+            return None
+        if blank := [index for index in self.layout.explicit_states if index not in row.cells]:
+            return f"its {self.layout.uses[blank[0]].heading} is blank, so it is no result"
+        run.remarks += [
+            f"kept as completed, though its {key} says {shown(text)}"
+            for key, text in run.trial.metadata.items()
+            if isinstance(text, str) and states.MENTION_OF_FAILURE.search(text)
+        ]
         return None
 
     def _lacks_results(self, row: Row) -> bool:
@@ -116,7 +126,7 @@ class _RowReader:
         if use.role == Role.PARAMETER and use.name not in self.definition.by_name:
             trial.parameters[use.name] = cells.free_value(cell, use.numbers)
         elif use.role == Role.METADATA:
-            trial.metadata[use.name] = _as_metadata(cell)
+            trial.metadata[use.name] = as_metadata(cell)
         elif use.role == Role.TRIAL:
             _take_field(trial, use.name, cell)
         elif use.role in (Role.METRIC, Role.STD_ERROR):
@@ -143,14 +153,6 @@ class _RowReader:
         self.faults.append(Fault(row.number, f"in {column}, {fault}"))
 
 
-def _as_metadata(cell: Cell) -> Cell:
-    if isinstance(cell, str):
-        return unguarded(cell.strip())
-    if isinstance(cell, float):
-        return float(cell) if isfinite(cell) else str(cell)
-    return cell
-
-
 def _take_measurement(trial: Trial, use: Use, cell: Cell) -> None:
     if not is_measured(cell):
         return
@@ -167,36 +169,7 @@ def _take_field(trial: Trial, name: str, cell: Cell) -> None:
         trial.reason = unguarded(text_of(cell))
     elif name == "worker":
         trial.worker = cells.label_of(cell)
-    elif name == "metadata" and (entries := _json_object(text_of(cell))) is not None:
+    elif name == "metadata" and (entries := json_object(text_of(cell))) is not None:
         trial.metadata.update(entries)
     elif name != "state":
-        trial.metadata[name] = _as_metadata(cell)
-
-
-def _json_object(text: str) -> dict[str, Any] | None:
-    with suppress(RefusalError, ValueError):
-        entries = parse_json(text.encode())
-        json.dumps(entries, allow_nan=False)
-        return entries if isinstance(entries, dict) else None
-    return None
-
-
-def _fit_metadata(run: Run) -> None:
-    """The largest entries give way, since no remark is worth the result that it comes with."""
-    metadata = run.trial.metadata
-    excess = _size(metadata) - limits.METADATA_BYTES if metadata else 0
-    if excess <= 0:
-        return
-    sizes = {key: _size({key: value}) for key, value in metadata.items()}
-    dropped = []
-    for key in sorted(sizes, key=lambda key: -sizes[key]):
-        if excess > 0:
-            excess -= sizes[key]
-            dropped.append(key)
-            del metadata[key]
-    limit = f"{limits.METADATA_BYTES // 2**10} KiB"
-    run.remarks.append(f"kept without {listed(dropped)}, since metadata is limited to {limit}")
-
-
-def _size(metadata: dict[str, Any]) -> int:
-    return len(json.dumps(metadata, ensure_ascii=False).encode())
+        trial.metadata[name] = as_metadata(cell)

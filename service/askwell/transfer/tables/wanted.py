@@ -19,7 +19,11 @@ def implied_value(parameter: Parameter) -> Value | None:
         return parameter.read(parameter.default)
     if parameter.scale.levels != 1:
         return None
-    return parameter.choices[0] if parameter.choices else parameter.read(parameter.low or 0)
+    return (
+        parameter.listed_values[0]
+        if parameter.listed_values
+        else parameter.read(parameter.low or 0)
+    )
 
 
 def told_names(definition: Definition) -> list[str]:
@@ -47,7 +51,7 @@ def wanted_by(definition: Definition) -> list[Wanted]:
 
 
 def _parameter(parameter: Parameter) -> Wanted:
-    words = [choice for choice in parameter.choices or () if isinstance(choice, str | bool)]
+    words = [choice for choice in parameter.listed_values or () if isinstance(choice, str | bool)]
     return Wanted(
         parameter.name,
         parameter.unit,
