@@ -3,12 +3,16 @@
 Only the database and HTTP are left out, which change no suggestion.
 """
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from askwell.engine.encoding import task_of
 from askwell.optimizers import registry
-from askwell.optimizers.metric_model import MetricModel, ModelError
+from askwell.optimizers.domain import Floats
 from askwell.optimizers.protocol import Results
+from askwell.optimizers.recommend import recommended
 from askwell.problem import losses
 from askwell.problem.definition import Definition
 from askwell.problem.space import Space
@@ -22,12 +26,11 @@ class Solver:
             name="benchmark", budget=run.budget, **run.problem.definition()
         )
         self.space = Space.of(self.definition)
-        self.optimizer = registry.create(
-            algorithm, task_of(self.definition, run.budget), {}, run.seed
-        )
+        task = replace(task_of(self.definition, run.budget), start=run.problem.start)
+        self.optimizer = registry.create(algorithm, task, {}, run.seed)
         self.pending: dict[int, Point] = {}
         self.told: list[Point] = []
-        self.losses: list[float] = []
+        self.rows: list[tuple[int, Floats, Sequence[float], Sequence[float]]] = []
 
     def ask(self) -> tuple[int, Point]:
         asked = self.optimizer.ask(1, self.space.encode([dict(p) for p in self.pending.values()]))
@@ -46,14 +49,15 @@ class Solver:
             Results(np.array([ticket]), points, np.array([told]), np.array([excess]))
         )
         self.told.append(values)
-        self.losses.append(told[0])
+        self.rows.append((ticket, points[0], told, excess))
+
+    def results(self) -> Results:
+        columns = zip(*self.rows, strict=True)
+        return Results(*map(np.array, columns))
 
     def recommend(self) -> Point:
-        points, losses = self.space.encode([dict(p) for p in self.told]), np.array(self.losses)
-        try:
-            return self.told[MetricModel(self.space, points, losses, noisy=True).best_among(points)]
-        except ModelError:
-            return self.told[losses.argmin()]
+        choice = recommended(self.optimizer.task, self.results())
+        return self.told[choice.row if choice else 0]
 
 
 def solve(run: Run, algorithm: str) -> None:

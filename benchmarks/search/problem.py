@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import moocore
@@ -12,6 +13,8 @@ from numpy.typing import NDArray
 Vector = NDArray[np.float64]
 Point = Mapping[str, Any]
 Metrics = dict[str, float]
+
+GAP_SAMPLES = 5000
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,9 @@ class Range:
         value = round(self.low + step * min(int(share * count), count - 1), 12)
         return int(value) if self.integer else value
 
+    def to_unit(self, value: float) -> float:
+        return (value - self.low) / (self.high - self.low)
+
     def allows(self, value: float) -> bool:
         return self.low <= value <= self.high and (not self.integer or value == int(value))
 
@@ -46,6 +52,9 @@ class Choice:
 
     def from_unit(self, share: float) -> str:
         return self.choices[min(int(share * len(self.choices)), len(self.choices) - 1)]
+
+    def to_unit(self, value: str) -> float:
+        return self.choices.index(value) / len(self.choices)
 
     def allows(self, value: str) -> bool:
         return value in self.choices
@@ -87,6 +96,8 @@ class Problem:
     reference_point: Sequence[float] = ()
     noise: float = 0.0  # standard deviation, added to each objective
     workers: int = 1
+    start: Vector | None = None  # on the unit cube
+    stated_gap: float | None = None
 
     @property
     def dim(self) -> int:
@@ -95,6 +106,16 @@ class Problem:
     @property
     def centre(self) -> Point:
         return self.from_unit([0.5] * self.dim)
+
+    @cached_property
+    def gap(self) -> float:
+        """The regret at the centre or, if that is infeasible, of a typical feasible point."""
+        gap = self.stated_gap or self.regret([self.simulate(self.centre)])
+        if math.isfinite(gap):
+            return gap
+        shares = np.random.default_rng(0).random((GAP_SAMPLES, self.dim))
+        regrets = np.array([self.regret([self.simulate(self.from_unit(row))]) for row in shares])
+        return float(np.median(regrets[np.isfinite(regrets)]))
 
     def from_unit(self, shares: Iterable[float]) -> Point:
         pairs = zip(self.parameters, shares, strict=True)

@@ -16,7 +16,7 @@ from benchmarks.search.methods import PEERS, find_method
 from benchmarks.search.results import RESULTS, ResultFile
 from benchmarks.search.run import Run
 from benchmarks.search.suites import SUITES
-from benchmarks.search.suites.suite import Case
+from benchmarks.search.suites.suite import Case, Suite
 
 
 def record(
@@ -30,7 +30,7 @@ def record(
     suite = SUITES[suite_name]
     budget = budget or suite.budget
     label = method_name if budget == suite.budget else f"{method_name}@{budget}"
-    file = ResultFile(folder, suite_name, label, budget)
+    file = ResultFile(folder, suite_name, label)
     method = find_method(method_name)
     remaining = [case for case in cases if not file.has(case)]
     progress = tqdm(
@@ -47,6 +47,11 @@ def add_case_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--functions", nargs="+", default=[], help="names, or BBOB's numbers")
     parser.add_argument("--dims", nargs="+", type=int, default=[])
     parser.add_argument("--instances", "--seeds", nargs="+", type=int, default=[])
+    parser.add_argument("--held-out", action="store_true", help="only functions kept from tuning")
+
+
+def chosen_functions(suite: Suite, args: argparse.Namespace) -> Sequence[str]:
+    return list(suite.held_out if args.held_out else args.functions)
 
 
 def main() -> None:
@@ -60,7 +65,8 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=RESULTS, help="the folder of results")
     args = parser.parse_args()
     try:
-        cases = SUITES[args.suite].cases(args.functions, args.dims, args.instances)
+        suite = SUITES[args.suite]
+        cases = suite.cases(chosen_functions(suite, args), args.dims, args.instances)
     except ValueError as error:
         parser.error(str(error))
     for method in args.methods:

@@ -1,16 +1,15 @@
 """Print how one method fares against every other that is recorded on a suite.
 
-    python -m benchmarks.search.report bbob auto --instances 11 12 13
+    python -m benchmarks.search.report bbob auto --held-out
 
-n        cases that both methods ran
-wins     share of them with a lower regret than theirs; within 1% is a tie, worth half
-ratio    geometric mean of our regret over theirs, each ratio clipped to [0.01, 100]
-50v100   wins of our 50th evaluation against their 100th: at 0.5, half the runs are saved
-cpu      our CPU time over theirs; only indicative, as it was not measured side by side
+good, finished       share of the cases with 90% and 99% of the gap closed within the budget
+runs                 geometric mean of the runs until 99%; a miss counts as the budget plus one
+near                 share of runs within 0.1% of each range of an earlier one
+90%, 99%, 99.99%     our runs needed over theirs, on the cases that both ran
+fewer, tied, more    cases in which we need fewer, as many or more runs until 99%
 
-Regrets below 1e-6 are equal. "best-of-peers" is whichever peer did best on each case.
-Suites of fixed problems also get medians over the seeds: of the best feasible value or, with
-several objectives, of the hypervolume gap.
+--medians adds, for each function, the median share of the gap that is left. Suites of fixed
+problems always get medians: of the best feasible value, or of the hypervolume that is missing.
 """
 
 import argparse
@@ -19,8 +18,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from benchmarks.search import scoring
-from benchmarks.search.methods import PEERS
-from benchmarks.search.record import add_case_options
+from benchmarks.search.record import add_case_options, chosen_functions
 from benchmarks.search.results import RESULTS, Results, load
 from benchmarks.search.suites import SUITES
 from benchmarks.search.suites.suite import Case, Suite
@@ -28,32 +26,27 @@ from benchmarks.search.suites.suite import Case, Suite
 Table = dict[str, dict[str, float]]
 
 
-def comparison(name: str, methods: Mapping[str, Results], early: int, late: int) -> Table:
+def comparison(name: str, methods: Mapping[str, Results]) -> Table:
     ours = methods[name]
-    others = {
-        other: results
-        for other, results in methods.items()
-        if other != name and results.keys() & ours.keys()
-    }
-    if peers := [results for other, results in others.items() if other in PEERS]:
-        others["best-of-peers"] = scoring.best_of(peers)
     return {
-        other: scoring.head_to_head(ours, theirs, early, late) for other, theirs in others.items()
+        other: scoring.head_to_head(ours, theirs)
+        for other, theirs in methods.items()
+        if other != name and theirs.keys() & ours.keys()
     }
 
 
-def medians(
-    suite: Suite, case: Case, methods: Mapping[str, Results], counts: Sequence[int]
-) -> Table:
-    problem = suite.build(case)
-    kind, offset = ("best", problem.optimum) if len(problem.objectives) == 1 else ("gap", 0.0)
-    table: Table = {}
-    for name, results in methods.items():
-        table[name] = {"n": sum(recorded.function == case.function for recorded in results)}
-        for count in counts:
-            median = scoring.median_regret(results, case.function, count)
-            table[name][f"{kind}@{count}"] = offset + median
-    return table
+def medians(suite: Suite, case: Case, methods: Mapping[str, Results]) -> Table:
+    offset = 0.0
+    if not suite.scalable and len((problem := suite.build(case)).objectives) == 1:
+        offset = problem.optimum
+    return {
+        name: {
+            f"after {count}": offset
+            + scoring.median_regret(results, case.function, count, relative=suite.scalable)
+            for count in (suite.budget // 2, suite.budget)
+        }
+        for name, results in methods.items()
+    }
 
 
 def markdown(title: str, table: Table, digits: int = 3) -> str:
@@ -85,9 +78,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("suite", choices=SUITES)
     parser.add_argument("method", help="as recorded, such as auto or auto@50")
     add_case_options(parser)
-    parser.add_argument(
-        "--at", nargs=2, type=int, metavar=("EARLY", "LATE"), help="half the budget and all of it"
-    )
+    parser.add_argument("--medians", action="store_true", help="for each function")
     parser.add_argument(
         "--results", nargs="+", type=Path, default=[], help="more folders, which take precedence"
     )
@@ -98,19 +89,20 @@ def main() -> None:
     parser = _parser()
     args = parser.parse_args()
     suite, folders = SUITES[args.suite], [RESULTS, *args.results]
-    early, late = args.at or (suite.budget // 2, suite.budget)
+    args.functions = chosen_functions(suite, args)
     recorded = load(args.suite, folders)
-    if args.suite == "parallel" and (sequential := load("bbob", folders).get(args.method)):
-        recorded["itself, one at a time"] = sequential
-    methods = {name: _selected(results, args) for name, results in recorded.items()}
+    if suite.beside and (plain := load(suite.beside, folders).get(args.method)):
+        recorded[f"itself on {suite.beside}"] = plain
+    selected = {name: _selected(results, args) for name, results in recorded.items()}
+    methods = {name: results for name, results in selected.items() if results}
     if not methods.get(args.method):
-        available = ", ".join(name for name, results in methods.items() if results)
+        available = ", ".join(methods)
         parser.error(f"no results of {args.method} on these cases; recorded: {available or 'none'}")
-    print(markdown(f"{args.method} against", comparison(args.method, methods, early, late)))
-    if not suite.scalable:
-        for case in suite.cases(args.functions, instances=[1]):
-            table = medians(suite, case, methods, (early, late))
-            print(markdown(f"{case.function}, median", table, digits=5))
+    print(markdown(args.suite, {name: scoring.summary(r) for name, r in methods.items()}))
+    print(markdown(f"{args.method} against", comparison(args.method, methods)))
+    if args.medians or not suite.scalable:
+        for case in {case.function: case for case in methods[args.method]}.values():
+            print(markdown(f"{case.function}, median", medians(suite, case, methods), digits=5))
 
 
 if __name__ == "__main__":

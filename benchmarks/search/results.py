@@ -1,21 +1,34 @@
-"""Recorded runs: a CSV for each suite and method, a row for each case."""
+"""Recorded runs: a CSV for each suite and method, a row for each case.
 
+`progress` lists each change of the regret as `runs:regret`. It was looked at after `every` runs.
+`gap` is the regret at the centre of the box, and `near` counts the runs within 0.1% of each range
+of an earlier one.
+"""
+
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks import recording
-from benchmarks.search.run import Run, checkpoints
+from benchmarks.search.run import Run
 from benchmarks.search.suites.suite import Case
 
 RESULTS = recording.RESULTS / "search"
+COLUMNS = ["budget", "every", "gap", "near", "cpu_s", "progress"]
 
 
 @dataclass(frozen=True)
 class Result:
-    regrets: dict[int, float]  # by number of evaluations
-    cpu_seconds: float
+    regrets: dict[int, float]  # by number of runs, in order
+    gap: float
+    near: float = math.nan
+    cpu_seconds: float = math.nan
+
+    @property
+    def budget(self) -> int:
+        return max(self.regrets)
 
 
 Results = dict[Case, Result]
@@ -24,20 +37,23 @@ Results = dict[Case, Result]
 class ResultFile:
     """One method's results on one suite, to be added to."""
 
-    def __init__(self, folder: Path, suite: str, label: str, budget: int) -> None:
+    def __init__(self, folder: Path, suite: str, label: str) -> None:
         self._label = label
-        self._recording = recording.Recording(
-            folder / suite / f"{label}.csv",
-            keys=["method", *Case._fields],
-            values=[*(f"at{count}" for count in checkpoints(budget)), "cpu_s"],
-        )
+        path = folder / suite / f"{label}.csv"
+        self._recording = recording.Recording(path, ["method", *Case._fields], COLUMNS)
 
     def has(self, case: Case) -> bool:
         return self._recording.has(self._key(case))
 
     def add(self, case: Case, run: Run) -> None:
-        regrets = {f"at{count}": run.regret(count) for count in checkpoints(run.budget)}
-        self._recording.add(self._key(case) | regrets | {"cpu_s": round(run.cpu_seconds, 2)})
+        changes, last = [], math.inf
+        for count in run.checkpoints:
+            if (regret := float(f"{run.regret(count):.4g}")) != last:
+                changes.append(f"{count}:{regret:g}")
+            last = regret
+        values = run.budget, run.checkpoints.step, run.problem.gap, run.near_repeats()
+        cells = (*values, round(run.cpu_seconds, 2), " ".join(changes))
+        self._recording.add(self._key(case) | dict(zip(COLUMNS, cells, strict=True)))
 
     def _key(self, case: Case) -> dict[str, object]:
         return {"method": self._label, **case._asdict()}
@@ -55,9 +71,8 @@ def load(suite: str, folders: Iterable[Path] = (RESULTS,)) -> dict[str, Results]
 
 
 def _parse(row: dict[str, str]) -> Result:
-    regrets = {
-        int(column.removeprefix("at")): float(cell)
-        for column, cell in row.items()
-        if column.startswith("at") and cell
-    }
-    return Result(regrets, float(row["cpu_s"] or "nan"))
+    changes = dict(change.split(":") for change in row["progress"].split())
+    regrets, regret, every = {}, math.inf, int(row["every"])
+    for count in range(every, int(row["budget"]) + 1, every):
+        regrets[count] = regret = float(changes.get(str(count), regret))
+    return Result(regrets, *(float(row[name] or "nan") for name in ("gap", "near", "cpu_s")))

@@ -7,19 +7,17 @@ from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
 
 from benchmarks.search.problem import Metrics, Point, Problem
 
 Ticket = TypeVar("Ticket")
 
+NEAR = 0.001
+
 
 class BudgetSpent(Exception):
     """Stops a method that has no exact limit on evaluations."""
-
-
-def checkpoints(budget: int) -> list[int]:
-    """The numbers of evaluations after which regret is recorded."""
-    return [*range(5, min(budget, 100), 5), *range(100, budget, 100), budget]
 
 
 class Run:
@@ -30,6 +28,10 @@ class Run:
         self.budget = budget
         self.seed = seed
         self.cpu_seconds = 0.0  # the method's own, without the simulations
+        # A recommendation takes a model's fit, so amid noise the regret is looked at less often.
+        every = 5 if problem.noise else 1
+        self.checkpoints = range(every, budget + 1, every)
+        self._points: list[list[float]] = []
         self._exact: list[Metrics] = []
         self._observed: list[Metrics] = []
         self._recommended: dict[int, Metrics] = {}
@@ -51,6 +53,7 @@ class Run:
         if self.problem.noise:
             for name in self.problem.objectives:
                 observed[name] += self._noise.normal(0, self.problem.noise)
+        self._points.append([p.to_unit(point[p.name]) for p in self.problem.parameters])
         self._exact.append(exact)
         self._observed.append(observed)
         return dict(observed)
@@ -71,13 +74,12 @@ class Run:
         On a noisy problem, `recommend` names the point that the method would report.
         """
         running: list[tuple[Ticket, Point]] = []
-        scored = checkpoints(self.budget)
         for told in range(self.budget):
             while len(running) < min(self.problem.workers, self.budget - told):
                 running.append(ask())
             ticket, point = running.pop(self._completion.integers(len(running)))
             tell(ticket, self.evaluate(point))
-            if recommend and self.problem.noise and told + 1 in scored:
+            if recommend and self.problem.noise and told + 1 in self.checkpoints:
                 self._recommended[told + 1] = self._simulate(recommend())
 
     def regret(self, evaluations: int) -> float:
@@ -87,6 +89,11 @@ class Run:
             return self.problem.regret(exact)
         seems_best = np.argmin([self.problem.regret([m]) for m in self._observed[:evaluations]])
         return self.problem.regret([self._recommended.get(evaluations, exact[seems_best])])
+
+    def near_repeats(self) -> int:
+        """How many runs lay within 0.1% of each range of an earlier one."""
+        near = cdist(self._points, self._points, "chebyshev") <= NEAR
+        return int(np.tril(near, -1).any(1).sum())
 
     def _simulate(self, point: Point) -> Metrics:
         for parameter in self.problem.parameters:

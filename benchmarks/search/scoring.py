@@ -1,73 +1,66 @@
-"""Head-to-head figures. Each is taken over the cases that both methods ran."""
+"""The yardstick: how many runs it takes until the result is good enough."""
 
 import math
 from collections.abc import Iterable
 
 import numpy as np
 
-from benchmarks.search.problem import Vector
 from benchmarks.search.results import Result, Results
 
-SOLVED = 1e-6  # regrets below this count as equal
-TIE = 0.01
-RATIO_LIMIT = 100  # keeps one solved problem from deciding the mean
+GOOD, FINISHED, POLISHED = 0.9, 0.99, 0.9999
+"""Shares of the gap that are closed."""
 
 
-def regret_ratios(ours: Results, theirs: Results, our_count: int, their_count: int) -> Vector:
-    """Our regret after `our_count` evaluations over theirs after `their_count`, case by case."""
-    ratios = []
-    for case in sorted(ours.keys() & theirs.keys()):
-        our, their = ours[case].regrets.get(our_count), theirs[case].regrets.get(their_count)
-        if our is not None and their is not None:
-            # Two runs that found nothing feasible are tied.
-            ratios.append(1.0 if our == their else max(our, SOLVED) / max(their, SOLVED))
-    return np.array(ratios)
+def runs_needed(result: Result, closed: float) -> float:
+    """A miss counts as one more than the budget.
+
+    Where the regret was not looked at after every run, it is the middle of the runs in question.
+    """
+    before = 0
+    for count, regret in result.regrets.items():
+        if regret <= (1 - closed) * result.gap:
+            return (before + 1 + count) / 2
+        before = count
+    return before + 1
 
 
-def wins(ratios: Vector) -> float:
-    """The share of cases in which our regret is lower. Within 1% is a tie, worth half."""
-    if not ratios.size:
-        return math.nan
-    return float(np.mean(np.select([ratios < 1 - TIE, ratios <= 1 + TIE], [1, 0.5])))
+def share_reached(results: Iterable[Result], closed: float) -> float:
+    return float(np.mean([runs_needed(result, closed) <= result.budget for result in results]))
 
 
-def mean_ratio(ratios: Vector) -> float:
-    """The geometric mean of the ratios, each clipped to [0.01, 100]."""
-    if not ratios.size:
-        return math.nan
-    return math.exp(np.log(ratios.clip(1 / RATIO_LIMIT, RATIO_LIMIT)).mean())
+def mean_runs(results: Iterable[Result], closed: float) -> float:
+    """The geometric mean."""
+    return math.exp(np.mean([math.log(runs_needed(result, closed)) for result in results]))
 
 
-def cpu_ratio(ours: Results, theirs: Results) -> float:
-    shared = ours.keys() & theirs.keys()
-    our, their = (sum(side[case].cpu_seconds for case in shared) for side in (ours, theirs))
-    return our / their if their else math.nan
+def summary(results: Results) -> dict[str, float]:
+    runs = list(results.values())
+    return {
+        "n": len(runs),
+        "good": share_reached(runs, GOOD),
+        "finished": share_reached(runs, FINISHED),
+        "runs": mean_runs(runs, FINISHED),
+        "near": sum(run.near for run in runs) / sum(run.budget for run in runs),
+    }
 
 
-def head_to_head(ours: Results, theirs: Results, early: int, late: int) -> dict[str, float]:
-    figures: dict[str, float] = {"n": len(ours.keys() & theirs.keys())}
-    for count in (early, late):
-        ratios = regret_ratios(ours, theirs, count, count)
-        figures |= {f"wins@{count}": wins(ratios), f"ratio@{count}": mean_ratio(ratios)}
-    figures[f"{early}v{late}"] = wins(regret_ratios(ours, theirs, early, late))
-    figures["cpu"] = cpu_ratio(ours, theirs)
-    return figures
+def head_to_head(ours: Results, theirs: Results) -> dict[str, float]:
+    """Over the cases that both methods ran. Two misses are a tie."""
+    pairs = [(ours[case], theirs[case]) for case in ours.keys() & theirs.keys()]
+    our, their = zip(*pairs, strict=True)
+    figures: dict[str, float] = {"n": len(pairs)}
+    for closed in (GOOD, FINISHED, POLISHED):
+        figures[f"{100 * closed:g}%"] = mean_runs(our, closed) / mean_runs(their, closed)
+    lead = np.array([runs_needed(b, FINISHED) - runs_needed(a, FINISHED) for a, b in pairs])
+    # A recorded interval cannot tell apart counts that lie within it.
+    blur = np.array([(min(a.regrets) + min(b.regrets)) / 2 - 1 for a, b in pairs])
+    counts = {"fewer": lead > blur, "tied": abs(lead) <= blur, "more": lead < -blur}
+    return figures | {name: int(cases.sum()) for name, cases in counts.items()}
 
 
-def best_of(methods: Iterable[Results]) -> Results:
-    """The least regret of any method, for each case and checkpoint: a pick made in hindsight."""
-    best: Results = {}
-    for results in methods:
-        for case, result in results.items():
-            least = best.setdefault(case, Result({}, math.nan)).regrets
-            for count, regret in result.regrets.items():
-                least[count] = min(regret, least.get(count, math.inf))
-    return best
-
-
-def median_regret(results: Results, function: str, count: int) -> float:
+def median_regret(results: Results, function: str, count: int, *, relative: bool) -> float:
     regrets = [
-        result.regrets[count]
+        result.regrets[count] / (result.gap if relative else 1)
         for case, result in results.items()
         if case.function == function and count in result.regrets
     ]

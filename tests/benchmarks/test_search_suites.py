@@ -61,9 +61,5 @@ def test_a_mixed_integer_sphere_reaches_zero_regret_on_its_grid():
 
 @pytest.mark.parametrize("suite", SUITES)
 def test_no_recorded_run_beats_the_stated_optimum(suite):
-    regrets = [
-        min(result.regrets.values())
-        for results in load(suite).values()
-        for result in results.values()
-    ]
-    assert min(regrets) > -1e-6
+    for results in load(suite).values():
+        assert min(min(result.regrets.values()) for result in results.values()) > -1e-6

@@ -56,7 +56,7 @@ def mixed_integer(case: Case) -> Problem:
 
 
 # Instances below 11 are left for tuning.
-PLAIN = Suite(plain, dict.fromkeys(FUNCTIONS, (2, 5, 10)), instances=range(11, 14))
+PLAIN = Suite(plain, dict.fromkeys(FUNCTIONS, (2, 5, 10)), range(11, 14), held_out=FUNCTIONS[1::2])
 NOISY = Suite(noisy, dict.fromkeys(FUNCTIONS, (5,)), instances=range(11, 16))
-PARALLEL = replace(NOISY, build=parallel)
+PARALLEL = replace(NOISY, build=parallel, beside="bbob")
 MIXED_INTEGER = replace(NOISY, build=mixed_integer)

@@ -20,6 +20,8 @@ class Suite:
     instances: Sequence[int]
     budget: int = 100
     scalable: bool = True  # whether other dimensions exist too
+    held_out: Sequence[str] = ()  # functions that are never used for tuning
+    beside: str | None = None  # a suite of the same problems in their plain form
 
     @classmethod
     def of_fixed_problems(cls, problems: Mapping[str, Problem], budget: int = 100) -> Self:

@@ -15,6 +15,7 @@ TEMPLATE = (EXAMPLE / "weld.deck").read_text(encoding="utf-8")
 
 # The best of SLSQP runs for each gas, with the settings freed from their steps.
 BEST_KNOWN_DISTORTION = 0.749
+GAP = 0.25  # a third of the best; sampling the box for it would take minutes
 
 
 def simulate(point: Point) -> Metrics:
@@ -37,6 +38,7 @@ PROBLEM = Problem(
     parameters=[_parameter(fields) for fields in SESSION["parameters"]],
     simulate=simulate,
     optimum=BEST_KNOWN_DISTORTION,
+    stated_gap=GAP,
     objectives=[objective["name"] for objective in SESSION["objectives"]],
     limits=[_limit(inequality) for inequality in SESSION["outcome_constraints"]],
 )

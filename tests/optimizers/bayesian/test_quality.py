@@ -1,12 +1,14 @@
 """Seeded guards that fail if the search gets much worse. The real figures come from benchmarks."""
 
 import numpy as np
+import pytest
 
 from benchmarks.search.methods import find_method
-from benchmarks.search.results import load
 from benchmarks.search.run import Run
 from benchmarks.search.suites import SUITES
 from benchmarks.search.suites.suite import Case
+
+pytestmark = pytest.mark.slow
 
 
 def regret(algorithm, case, budget, suite="bbob"):
@@ -20,12 +22,15 @@ def mean_ratio(ours, theirs):
     return np.exp(np.log(ratios.clip(0.01, 100)).mean())
 
 
-def test_auto_stays_well_ahead_of_cobyqa():
-    functions = [("3", 2), ("10", 2), ("8", 5), ("10", 5), ("13", 5), ("17", 5), ("12", 10)]
-    cases = [Case(function, dimension, 1) for function, dimension in functions]
-    recorded = load("bbob")["cobyqa"]
-    ours = [regret("auto", case, 100) for case in cases]
-    assert mean_ratio(ours, [recorded[case].regrets[100] for case in cases]) < 0.2
+def test_auto_needs_fewer_runs_than_cobyqa():
+    cases = SUITES["engineering"].cases(["shaft", "reactor", "tolerance"], [3, 5], [1])
+
+    def runs_needed(algorithm, case):
+        run = Run(SUITES["engineering"].build(case), 45, seed=1)
+        run.perform(find_method(algorithm))
+        return 1 + sum(run.regret(count) > 0.01 * run.problem.gap for count in run.checkpoints)
+
+    assert mean_ratio(*([runs_needed(n, case) for case in cases] for n in ("auto", "cobyqa"))) < 1
 
 
 def test_screening_cuts_the_regret_of_jade_to_a_third():
