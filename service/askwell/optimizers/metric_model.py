@@ -3,7 +3,7 @@
 import numpy as np
 
 from askwell.optimizers.domain import Domain, Floats, Ints
-from askwell.optimizers.gp.features import Features, spread_out
+from askwell.optimizers.gp.features import Features, spread_out, thinned
 from askwell.optimizers.gp.likelihood import ModelError
 from askwell.optimizers.gp.model import GaussianProcess
 from askwell.optimizers.gp.warps import long_tail
@@ -12,7 +12,12 @@ from askwell.optimizers.penalties import penalties
 __all__ = ["MetricModel", "ModelError"]
 
 LARGEST_MODEL = 200
-FIT_STEPS = 40
+FINEST_DETAIL = 1e-4
+"""Of the metric's spread. Results that crowd an optimum must not set the scale for the rest."""
+
+NEAR_REPEAT = 0.002
+"""Of the results' extent. Exact results this close say the same, and count once."""
+
 IMPORTANCE_SAMPLES = 256
 BATCH = 2000
 
@@ -22,7 +27,8 @@ class MetricModel:
 
     Values that are not finite are left out. So are penalties, which lie on the bad side: `sign` is
     1 if the metric is minimised, -1 if it is maximised, and 0 if that is unknown. Of very many
-    results it uses the extremes and an even spread of the rest.
+    results it uses the extremes and an even spread of the rest. `context` is as in `Results`, and
+    predictions are for a context of 0.
     """
 
     def __init__(
@@ -34,24 +40,32 @@ class MetricModel:
         noisy: bool = False,
         *,
         sign: int = 0,
+        context: Floats | None = None,
     ) -> None:
-        self._domain, self._features = domain, Features(domain)
+        self._domain = domain
+        self._features = Features(domain, 0 if context is None else context.shape[1])
+        encoded = self._features(points, context)
         rows = np.flatnonzero(np.isfinite(values))
         for side in (sign,) if sign else (1, -1):
-            rows = rows[~penalties(self._features(points[rows]), side * values[rows])]
+            rows = rows[~penalties(encoded[rows], side * values[rows])]
         if len(rows) < 2:
             raise ModelError("it takes at least two different results")
         told = np.full(len(values), np.nan) if std_errors is None else std_errors
-        first, means, errors = _merge_repeats(points[rows], values[rows], told[rows], noisy)
-        encoded = self._features(points[rows[first]])
+        first, means, errors = _merge_repeats(encoded[rows], values[rows], told[rows], noisy)
+        encoded, self._sign = encoded[rows[first]], long_tail(means)
         used = _representatives(encoded, means)
+        if not noisy:
+            used = used[_apart(encoded[used], (sign or self._sign) * means[used])]
         self._rows = rows[first[used]]
-        self._sign = long_tail(means)
-        data = encoded[used], self._sign * means[used], encoded[used].mean(0)
         with np.errstate(all="ignore"):
-            rough = GaussianProcess(*data, errors=errors[used], noisy=noisy)
             self._model = GaussianProcess(
-                *data, errors=errors[used], noisy=noisy, start=rough.settings, steps=FIT_STEPS
+                encoded[used],
+                self._sign * means[used],
+                encoded[used].mean(0),
+                errors=errors[used],
+                noisy=noisy,
+                thorough=True,
+                least_unit=FINEST_DETAIL * np.ptp(means),
             )
 
     def predict(self, points: Floats) -> tuple[Floats, Floats]:
@@ -117,6 +131,14 @@ def _merge_repeats(
     order = np.argsort(first)
     merged[~np.isfinite(merged)] = np.nan
     return first[order], np.asarray(means[order], dtype=np.float64), merged[order]
+
+
+def _apart(points: Floats, losses: Floats) -> Ints:
+    """Rows without the near repeats of a better one, unless they differ in what they say."""
+    order = np.argsort(losses, kind="stable")
+    said = losses / max(np.ptp(losses), 1e-300) * np.ptp(points, axis=0).max()
+    gap = NEAR_REPEAT * np.ptp(points, axis=0).max()
+    return np.sort(order[thinned(np.column_stack([points, said])[order], gap)])
 
 
 def _representatives(points: Floats, values: Floats) -> Ints:

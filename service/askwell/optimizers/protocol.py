@@ -81,7 +81,7 @@ class Results:
     points: Floats
     """(n, d)"""
     objectives: Floats
-    """(n, objectives), to be minimised. Finite, or NaN throughout for a failed evaluation."""
+    """(n, objectives), to be minimised. NaN where not told, and throughout for a failure."""
     constraints: Floats
     """(n, constraints): measured value beyond its limit, so at most 0 is met. NaN if unknown."""
     std_errors: Floats | None = None
@@ -92,13 +92,24 @@ class Results:
     """(n, outputs): (simulated - measured) / sigma. NaN throughout where there are none."""
     levels: Ints | None = None
     """(n,): indices into `Task.costs`, if it has any."""
+    allowed: Bools | None = None
+    """(n,): whether each point obeys today's bounds and parameter constraints, if known."""
 
     def __len__(self) -> int:
         return len(self.tickets)
 
     @property
     def failed(self) -> Bools:
-        return np.isnan(self.objectives[:, 0])
+        return np.asarray(np.isnan(self.objectives).all(1))
+
+    def within(self, domain: Domain) -> Bools:
+        """Which of the points could be suggested today."""
+        within = self.allowed
+        if within is None:
+            within = ((self.points >= domain.lower) & (self.points <= domain.upper)).all(1)
+            if domain.constrained:
+                within &= (domain.excess(domain.snap(self.points)) <= 0).all(1)
+        return np.asarray(within if self.context is None else within & ~self.context.any(1))
 
     @classmethod
     def of(cls, asked: Suggestions, values: Floats) -> "Results":

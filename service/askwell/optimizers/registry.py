@@ -12,7 +12,6 @@ from askwell.optimizers.sampling import RandomSearch, Sobol
 
 _ALL: list[type[Optimizer]] = [*bayesian.ALGORITHMS, *evolution.ALGORITHMS, Sobol, RandomSearch]
 ALGORITHMS: Mapping[str, type[Optimizer]] = {algorithm.name: algorithm for algorithm in _ALL}
-MODEL_BASED = frozenset(algorithm.name for algorithm in _ALL if algorithm.fits_models)
 
 
 class UnreadableStateError(ValueError):

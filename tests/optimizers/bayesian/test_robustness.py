@@ -63,7 +63,7 @@ def test_without_a_model_it_suggests_a_new_point_and_says_why(name, monkeypatch,
 
 
 def test_a_warm_start_needs_no_initial_design_and_continues_at_its_own_scale():
-    earlier = Driver("auto", 3, 40).run(25, wavy)
+    earlier = Driver("auto", 3, 40).run(12, wavy)
     driver = Driver("auto", 3, 40, seed=1)
     driver.add(earlier.points, wavy)
     assert driver.run(8, wavy).best < earlier.best

@@ -1,6 +1,7 @@
 """The default algorithm: local and global model steps, then evolution if the budget is long."""
 
 import numpy as np
+from pydantic import Field
 
 from askwell.optimizers.bayesian import handover, tuning
 from askwell.optimizers.bayesian.handover import Handover
@@ -12,13 +13,26 @@ from askwell.optimizers.gp.likelihood import ModelError
 from askwell.optimizers.protocol import Options, Results, State, Suggestions, Task
 
 
+class AutoOptions(Options):
+    tolerance: float = Field(
+        default=3e-6,
+        ge=0,
+        le=1,
+        description="A basin is finished once a run promises less than this share of what has "
+        "been gained so far. 0 polishes to the last digit.",
+    )
+
+
 class Auto(ModelSearch):
     name = "auto"
     summary = "Local and global models, joined by L-SHADE on long budgets. Nothing to tune."
     citation = "askwell's own method, described in docs/auto.md"
+    options_type = AutoOptions
 
     def __init__(self, task: Task, options: Options, rng: np.random.Generator) -> None:
         super().__init__(task, options, rng)
+        assert isinstance(options, AutoOptions)
+        self.tolerance = options.tolerance
         self.strategy = Strategy()
         self.local_tickets: list[int] = []
         self.evolution: Handover | None = None
@@ -28,6 +42,8 @@ class Auto(ModelSearch):
     def suggest(self, situation: Situation) -> Suggestion | None:
         if self.task.objectives > 1:
             return global_step(situation, self.fits["global"], gap=tuning.FRONT_GAP)
+        if not self.known.inside.any():
+            return global_step(situation, self.fits["global"], gap=0)
         suggestion = self.strategy.choose(
             lambda: self._local(situation),
             lambda: self._global(situation),
@@ -77,18 +93,27 @@ class Auto(ModelSearch):
 
     def _local(self, situation: Situation) -> Suggestion | None:
         try:
-            return local_step(situation, self.fits["local"])
+            step = local_step(situation, self.fits["local"])
         except ModelError:  # a plateau, as a rule, which a global model may see beyond
             del self.fits["local"]
             return None
+        if step is None or not self.known.feasible.any():
+            return step
+        least = self.tolerance * self.known.gained * tuning.TOL
+        if situation.nearly_repeats(step.point):
+            least *= tuning.NEAR_REPEAT_PRICE
+        return step if step.log_gain >= np.log(least) else None
 
     def _global(self, situation: Situation) -> Suggestion | None:
+        misses = self.strategy.misses
+        reach = min(1, tuning.FIRST_REACH * tuning.REACH_AFTER_MISS ** min(misses, 50))
+        if self.strategy.finished and self.rng.random() < tuning.WIDE_SHARE:
+            reach = 1
         return global_step(
             situation,
             self.fits["global"],
             gap=tuning.GLOBAL_GAP * np.sqrt(self.task.domain.dimension),
-            reach=min(
-                1, tuning.FIRST_REACH * tuning.REACH_AFTER_MISS ** min(self.strategy.misses, 50)
-            ),
+            reach=reach,
             std_factor=tuning.GLOBAL_STD_FACTOR,
+            margin=tuning.GLOBAL_MARGIN * self.known.gained * self.strategy.finished,
         )

@@ -31,8 +31,9 @@ class Handover:
         task = known.task
         rows = views.landscape(known, tuning.FOUNDER_GAP * np.sqrt(task.domain.dimension))
         handover = cls(task, len(rows) + task.budget - known.told, rng)
-        told = (column[rows] for column in (known.points, known.objectives, known.constraints))
-        handover.search.tell(Results(np.full(len(rows), NO_TICKET), *told))
+        told = known.points[rows], known.objectives[rows], known.constraints[rows]
+        tickets = np.full(len(rows), NO_TICKET)
+        handover.search.tell(Results(tickets, *told, allowed=known.inside[rows]))
         return handover
 
     def ask(self, count: int, pending: Floats) -> Suggestions:
@@ -43,7 +44,7 @@ class Handover:
 
     def tell(self, results: Results) -> None:
         own = results.tickets >= FIRST_TICKET
-        told = (column[own] for column in (results.points, results.objectives, results.constraints))
+        told = results.points[own], results.objectives[own], results.constraints[own]
         self.search.tell(Results(results.tickets[own] - FIRST_TICKET, *told))
         self.search.take_adaptation()  # its counts would not match the session's
 

@@ -17,6 +17,8 @@ class LastFits:
     fits: int = 0
     told: int = 0
     """How many results there were at the last fit."""
+    thorough: bool = False
+    """For a single look, which no later fit will refine."""
 
     @property
     def frame(self) -> Floats | None:

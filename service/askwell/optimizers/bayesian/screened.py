@@ -27,6 +27,7 @@ class ScreenedJade(SigmoidJade):
         "evolutionary algorithm for medium scale expensive optimization problems"
     )
     fits_models = True
+    state_version = 2
 
     def setup(self) -> None:
         super().setup()
@@ -53,16 +54,20 @@ class ScreenedJade(SigmoidJade):
         self.seen = self.seen.extended(results)
 
     def dump(self) -> State:
-        return super().dump() | {"seen": self.seen.dump(), "memory": self.fits.dump()}
+        return super().dump() | {"seen": self.seen.dump(), "fits": self.fits.dump()}
 
     def load(self, state: State) -> None:
         super().load(state)
         self.seen = KnownResults.load(self.task, state["seen"])
-        self.fits = LastFits.load(state["memory"])
+        self.fits = LastFits.load(state["fits"])
+
+    def upgrade(self, state: State, version: int) -> State:
+        seen = KnownResults.upgrade(self.task, state["seen"])
+        return state | {"seen": seen, "fits": LastFits().dump()}
 
     @np.errstate(all="ignore")
     def _scores(self, candidates: Floats, pending: Floats) -> Floats:
-        features, snapped = Features(self.domain), self.domain.snap(candidates)
+        features, snapped = Features(self.domain, self.task.context), self.domain.snap(candidates)
         surrogate = local_surrogate(self.seen, self.fits)
         surrogate.expect(features(pending))
         encoded = features(snapped)

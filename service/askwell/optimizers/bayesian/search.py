@@ -22,11 +22,12 @@ MOST_PENDING = 32
 
 
 class ModelSearch(Optimizer):
-    fits_models = True
+    fits_models = learns_from_all = True
+    state_version = 2
 
     def __init__(self, task: Task, options: Options, rng: np.random.Generator) -> None:
         super().__init__(task, options, rng)
-        self.features = Features(task.domain)
+        self.features = Features(task.domain, task.context)
         self.known = KnownResults.empty(task)
         self.fits: defaultdict[str, LastFits] = defaultdict(LastFits)
         self.asked = 0
@@ -56,19 +57,25 @@ class ModelSearch(Optimizer):
 
     def dump(self) -> State:
         fits = {view: fits.dump() for view, fits in self.fits.items()}
-        return {"asked": self.asked, "history": self.known.dump(), "memories": fits}
+        return {"asked": self.asked, "known": self.known.dump(), "fits": fits}
 
     def load(self, state: State) -> None:
         self.asked = state["asked"]
-        self.known = KnownResults.load(self.task, state["history"])
+        self.known = KnownResults.load(self.task, state["known"])
         self.fits.clear()
-        self.fits.update({view: LastFits.load(s) for view, s in state["memories"].items()})
+        self.fits.update({view: LastFits.load(s) for view, s in state["fits"].items()})
+
+    def upgrade(self, state: State, version: int) -> State:
+        """Version 1 had another kernel, so its fits start afresh."""
+        return state | {"known": KnownResults.upgrade(self.task, state["history"]), "fits": {}}
 
     def _next(self, situation: Situation) -> Suggestion:
         known, taken = self.known, situation.taken
         if (opening := design.opening_point(situation, self.asked)) is not None:
             return Suggestion(opening, "initial")
-        if len(taken) % tuning.UNTRIED_EVERY == 0:
+        if design.is_featureless(known):
+            return Suggestion(design.fill(self.features, taken, 1, self.rng)[0], "spread")
+        if len(taken) and len(taken) % tuning.UNTRIED_EVERY == 0:
             best = known.points[known.ranking[0]]
             if (untried := design.untried_choice(self.features, taken, best)) is not None:
                 return Suggestion(untried, "untried")

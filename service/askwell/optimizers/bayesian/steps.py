@@ -35,10 +35,16 @@ class Situation:
     pending: Floats
     features: Features
     rng: np.random.Generator
+    may_repeat: bool = True
 
     @property
     def taken(self) -> Floats:
-        return np.concatenate([self.known.points, self.pending])
+        """The points that have been run, or are running, in today's context."""
+        return np.concatenate([self.known.points[~self.known.context.any(1)], self.pending])
+
+    def nearly_repeats(self, point: Floats) -> bool:
+        offsets = np.abs(self.taken - point) / self.features.width
+        return bool((offsets.max(1) <= tuning.NEAR_REPEAT).any())
 
 
 def local_surrogate(known: KnownResults, fits: LastFits) -> Surrogate:
@@ -50,7 +56,7 @@ def local_surrogate(known: KnownResults, fits: LastFits) -> Surrogate:
     if known.task.noisy:
         ending = known.told > tuning.LAST_STRETCH * known.task.budget
         std_factor = tuning.LAST_NOISY_STD_FACTOR if ending else tuning.NOISY_STD_FACTOR
-    return Surrogate(known, rows, known.features[best], fits, std_factor)
+    return Surrogate(known, rows, known.features[best], fits, std_factor=std_factor, one_basin=True)
 
 
 def local_step(situation: Situation, fits: LastFits) -> Suggestion | None:
@@ -61,7 +67,9 @@ def local_step(situation: Situation, fits: LastFits) -> Suggestion | None:
         return repeat
     centre = features.domain.snap(_leader(situation, surrogate)[None])[0]
     frame = surrogate.models[0].settings.frame
-    region = trust_region(features, centre, frame, known.points, known.task.noisy)
+    region = trust_region(
+        features, centre, frame, known.points[~known.context.any(1)], known.task.noisy
+    )
 
     pending = features(situation.pending)
     promised = surrogate.score(pending).max() if len(pending) else -np.inf
@@ -78,7 +86,13 @@ def local_step(situation: Situation, fits: LastFits) -> Suggestion | None:
 
 
 def global_step(
-    situation: Situation, fits: LastFits, *, gap: float, reach: float = 1, std_factor: float = 1
+    situation: Situation,
+    fits: LastFits,
+    *,
+    gap: float,
+    reach: float = 1,
+    std_factor: float = 1,
+    margin: float = 0,
 ) -> Suggestion | None:
     """Model the whole landscape, blind to detail finer than `gap`, and search it.
 
@@ -86,7 +100,9 @@ def global_step(
     """
     known, features, rng = situation.known, situation.features, situation.rng
     rows = views.landscape(known, 0 if known.task.noisy else gap)
-    surrogate = Surrogate(known, rows, known.features[rows].mean(0), fits, std_factor)
+    surrogate = Surrogate(
+        known, rows, known.features[rows].mean(0), fits, std_factor=std_factor, margin=margin
+    )
     if repeat := _repeat(situation, surrogate):
         return repeat
     surrogate.expect(features(situation.pending))
@@ -105,7 +121,11 @@ def _repeat(situation: Situation, surrogate: Surrogate) -> Suggestion | None:
     """The favourite again, now and then: of all results it is the likeliest to have been lucky."""
     known, row = situation.known, surrogate.favourite
     pending = situation.features(situation.pending)
-    if row is None or not repeats.is_due(known, pending, row, SAME_POINT):
+    if (
+        row is None
+        or not situation.may_repeat
+        or not repeats.is_due(known, pending, row, SAME_POINT)
+    ):
         return None
     return Suggestion(situation.features.domain.snap(known.points[[row]])[0], "repeat", np.inf)
 

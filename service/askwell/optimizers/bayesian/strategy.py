@@ -27,7 +27,12 @@ class Strategy:
     def __init__(self) -> None:
         self.log_gains = np.full(2, np.inf)
         self.ages = np.zeros(2, dtype=np.int64)
-        self.misses = 0
+        self.misses = self.stalls = 0
+
+    @property
+    def finished(self) -> bool:
+        """Whether the best result's basin had nothing left to offer, at the last look."""
+        return bool(self.log_gains[LOCAL] == -np.inf)
 
     def choose(
         self, local: Step, distant: Step, *, spent: float, crowded: bool
@@ -40,7 +45,12 @@ class Strategy:
         trust = tuning.TRUST_IN_GLOBAL * (
             tuning.TRUST_IN_LAST_STRETCH if spent > tuning.LAST_STRETCH else 1
         )
-        log_trust = np.array([0, np.log(trust) + self.misses * np.log(tuning.TRUST_AFTER_MISS)])
+        log_trust = np.array(
+            [
+                self.stalls * np.log(tuning.TRUST_AFTER_STALL),
+                np.log(trust) + self.misses * np.log(tuning.TRUST_AFTER_MISS),
+            ]
+        )
 
         fresh: dict[int, Suggestion | None] = {}
         while (kind := int((self.log_gains + log_trust).argmax())) not in fresh:
@@ -50,17 +60,24 @@ class Strategy:
         if fresh[kind] is None:
             kind = 1 - kind
             return fresh[kind] if kind in fresh else (local, distant)[kind]()
-        self.misses += kind == GLOBAL
+        self.misses += kind == GLOBAL and not (self.finished and self.misses > tuning.MISS_CAP)
+        self.stalls += kind == LOCAL
         return fresh[kind]
 
     def note_improvement(self, *, local: bool) -> None:
         self.log_gains[LOCAL] = np.inf
+        self.stalls = 0
         if not local:
             self.misses = 0
 
     def dump(self) -> State:
-        return {"log_gains": pack(self.log_gains), "ages": pack(self.ages), "misses": self.misses}
+        return {
+            "log_gains": pack(self.log_gains),
+            "ages": pack(self.ages),
+            "misses": self.misses,
+            "stalls": self.stalls,
+        }
 
     def load(self, state: State) -> None:
         self.log_gains, self.ages = unpack(state["log_gains"]), unpack(state["ages"])
-        self.misses = state["misses"]
+        self.misses, self.stalls = state["misses"], state.get("stalls", 0)

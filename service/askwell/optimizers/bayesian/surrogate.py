@@ -34,6 +34,7 @@ class Surrogate:
     """Fitted to some rows of the run. All points here are rows of features.
 
     `std_factor` multiplies the objective's uncertainty: fitted hyperparameters make it too small.
+    A gain counts only beyond `margin`, in the objective's units.
     """
 
     def __init__(
@@ -42,21 +43,20 @@ class Surrogate:
         rows: Ints,
         centre: Floats,
         fits: LastFits,
+        *,
         std_factor: float = 1.0,
+        margin: float = 0.0,
+        one_basin: bool = False,
     ) -> None:
         self.known, self.centre, self.fits, self.std_factor = known, centre, fits, std_factor
-        self._stale = fits.catch_up(known.told)
+        self._one_basin, self._stale = one_basin, fits.catch_up(known.told)
         succeeded = rows[~known.failed[rows]]
         feasible = rows[known.feasible[rows]]
 
         # A metric that has not varied has no model, and no say.
-        self.objectives = [
-            self._fit(f"objective {j}", succeeded, values, known.errors[succeeded, j])
-            for j, values in enumerate(known.objectives[succeeded].T)
-            if _varies(values)
-        ]
-        constraints = range(known.task.constraints)
-        self.limits = [limit for j in constraints if (limit := self._limit(j, succeeded))]
+        objectives, constraints = range(known.task.objectives), range(known.task.constraints)
+        self.objectives = [model for j in objectives if (model := self._objective(j, succeeded))]
+        self.limits = [limit for j in constraints if (limit := self._limit(j, rows))]
         self.models = self.objectives + [limit.model for limit in self.limits]
         self.model_count, self.limit_count = len(self.models), len(self.limits)
         if not self.objectives and (len(feasible) or not self.limits):
@@ -65,11 +65,21 @@ class Surrogate:
         if len(succeeded) < len(rows):
             self.failures = FailureModel(known.features[rows], known.failed[rows], centre)
 
+        if known.task.noisy and self.limits:  # a run may have met them by luck
+            feasible = feasible[self._log_within_limits(known.features[feasible]) > np.log(0.5)]
         self._feasible = feasible
         self._reached = np.empty((0, len(self.objectives)))
         self._hypervolume: HypervolumeGain | None = None
         if len(feasible):
             self._reach(known.features[feasible])
+        elif self.objectives and not known.inside.any():
+            # Any run in today's domain will be its best, so it is the predicted value that counts.
+            self._reach(known.features[succeeded], worst=True)
+        self._margin = (
+            np.exp(np.log(margin) - self.objectives[0].log_unit)
+            if margin and self.objectives
+            else 0.0
+        )
         self._aversion, self._blur = self._back_off()
 
     @property
@@ -126,7 +136,7 @@ class Surrogate:
         model = self.objectives[0]
         mean, std = model.predict(points)
         doubt = np.maximum(self.std_factor * std, self._blur)
-        gain = improvement.log_expected_improvement(mean, doubt, self._reached.min())
+        gain = improvement.log_expected_improvement(mean, doubt, self._reached.min() - self._margin)
         if self.known.task.noisy:
             gain += improvement.log_worth_repeating(std, model.noise)
         return gain
@@ -158,15 +168,21 @@ class Surrogate:
         means, stds = zip(*(m.heights(*m.predict(points)) for m in self.objectives), strict=True)
         return np.column_stack(means), np.column_stack(stds)
 
-    def _reach(self, points: Floats) -> None:
+    def _reach(self, points: Floats, worst: bool = False) -> None:
         """Gains count from what is predicted at these points, so a lucky result sets no target."""
         several = len(self.objectives) > 1
         levels = self._heights(points)[0] if several else self.objectives[0].predict(points)[0]
-        self._reached = np.concatenate([self._reached, levels.reshape(len(points), -1)])
+        levels = levels.reshape(len(points), -1)
+        self._reached = np.vstack([self._reached, levels.max(0) if worst else levels])
         if several:
             self._hypervolume = HypervolumeGain(
                 self._reached, self.known.told % tuning.WIDE_EVERY == 0
             )
+
+    def _objective(self, index: int, rows: Ints) -> GaussianProcess | None:
+        rows = rows[~np.isnan(self.known.objectives[rows, index])]
+        values, errors = self.known.objectives[rows, index], self.known.errors[rows, index]
+        return self._fit(f"objective {index}", rows, values, errors) if _varies(values) else None
 
     def _limit(self, index: int, rows: Ints) -> Limit | None:
         rows = rows[np.isfinite(self.known.constraints[rows, index])]
@@ -184,8 +200,10 @@ class Surrogate:
             self.centre,
             errors=errors,
             noisy=self.known.task.noisy,
+            one_basin=self._one_basin,
             start=self.fits.settings.get(name),
             steps=WARM_STEPS if self._stale else 0,
+            thorough=self.fits.thorough,
             restart=self.fits.restart_due,
         )
         self.fits.settings[name] = model.settings

@@ -5,12 +5,16 @@ Distances are shares of the parameters' ranges. The priors of the models are in 
 
 # The first runs
 
-POINTS_PER_AXIS = 1.4
-INNER_SHARE = 0.3
-"""Of each range, for the first points. Extremes are where simulations fail and trends mislead."""
-
-NOISY_POINTS_PER_AXIS, NOISY_INNER_SHARE = 2.5, 0.6
-"""Amid noise, only results that lie far apart show a trend."""
+POINTS_PER_AXIS = 0.7
+EXTRA_POINTS = 1.5
+FIRST_STEP, STEP_FROM_START, NOISY_FIRST_STEP = 0.11, 0.04, 0.22
+NOISY_POINTS_PER_AXIS = 2.5
+NEAR_REPEAT, NEAR_REPEAT_PRICE = 0.001, 30
+TOL = 1
+WIDE_SHARE = 0.7
+GLOBAL_MARGIN = 0.003
+MISS_CAP = 20
+TRUST_AFTER_STALL = 0.95
 
 LONE_SUCCESS_REACH = 0.15
 """If just one run has worked, a second is likeliest to work close to it."""
@@ -36,7 +40,7 @@ REGION_SHAPE = 0.85
 REGION_NEIGHBOURS_PER_AXIS, REGION_SHARE_OF_GAP = 1.2, 0.95
 """The radius is this share of the distance to that many nearest neighbours, and two more."""
 
-LARGEST_REGION, SMALLEST_REGION = 0.1, 0.05
+LARGEST_REGION, SMALLEST_REGION = 0.16, 0.05
 """Radii, as shares of the box's diagonal. The lower limit holds only where small steps are futile:
 amid noise, and where the fine coordinates may have to follow a jump of a coarse one."""
 
@@ -65,7 +69,7 @@ FIRST_REACH, REACH_AFTER_MISS = 0.12, 1.07
 FRONT_GAP = 1e-4
 EVOLVED_PER_MODELLED = 9
 
-TRUST_IN_GLOBAL = 0.3
+TRUST_IN_GLOBAL = 0.05
 """A global model promises far more than it keeps, as it is asked about places it has not seen."""
 
 TRUST_AFTER_MISS = 0.72
@@ -93,3 +97,7 @@ SHORTEST_REST = 600
 
 FOUNDER_GAP = 0.05
 """Per axis. The very best results lie in one spot, where a population would have nothing to mix."""
+
+GAIN_WINDOW = 5
+GAIN_STD_FACTOR = 1.5
+GAIN_WEIGHTS = 1.0, 10.0, 3.0

@@ -5,7 +5,7 @@ import numpy as np
 from askwell.optimizers.bayesian import tuning
 from askwell.optimizers.bayesian.known import KnownResults
 from askwell.optimizers.domain import Floats, Ints
-from askwell.optimizers.gp.features import distances, spread_out
+from askwell.optimizers.gp.features import spread_out, thinned
 
 
 def neighbours(known: KnownResults, row: int, frame: Floats | None) -> Ints:
@@ -21,13 +21,7 @@ def neighbours(known: KnownResults, row: int, frame: Floats | None) -> Ints:
 
 def landscape(known: KnownResults, gap: float) -> Ints:
     """Rows that show the whole domain, best first: none is within `gap` of a better one."""
-    ranked = known.features[known.ranking]
-    close = distances(ranked, ranked) < gap
-    kept = np.ones(len(ranked), dtype=np.bool_)
-    for i in np.flatnonzero(close.sum(1) > 1):
-        if kept[i]:
-            kept[i + 1 :] &= ~close[i, i + 1 :]
-    rows = known.ranking[kept]
+    rows = known.ranking[thinned(known.features[known.ranking], gap)]
     if len(rows) <= tuning.LARGEST_MODEL:
         return rows
     best, others = np.split(rows, [2 * tuning.LARGEST_MODEL // 3])

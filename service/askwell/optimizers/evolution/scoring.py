@@ -41,7 +41,9 @@ class Scorer(Stateful):
         if np.count_nonzero((lower <= points) & (points <= upper)) < points.size:
             points = np.clip(points, lower, upper)
             unusable |= ~(abs(points - results.points) <= _ROUNDING * (upper - lower)).all(axis=1)
-        if self.domain.constrained:
+        if results.allowed is not None:
+            unusable |= ~results.allowed
+        elif self.domain.constrained:
             unusable[~unusable] = (self.domain.excess(points[~unusable]) > 0).any(axis=1)
         scores[unusable] = FAILED
         return points, scores

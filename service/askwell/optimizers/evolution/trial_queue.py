@@ -1,6 +1,6 @@
 """Which trials are out, and which results have come back for them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -127,6 +127,8 @@ class TrialQueue(Stateful):
         if self.inbox:
             results = _joined(self.inbox)
             state["inbox"] = {name: pack(getattr(results, name)) for name in _RESULT_COLUMNS}
+            if results.allowed is not None:
+                state["inbox"]["allowed"] = pack(results.allowed)
         return state
 
     def load(self, state: State) -> None:
@@ -137,4 +139,8 @@ class TrialQueue(Stateful):
 
 def _joined(parts: list[Results]) -> Results:
     columns = (np.concatenate([getattr(part, name) for part in parts]) for name in _RESULT_COLUMNS)
-    return Results(*columns)
+    allowed = [part.allowed for part in parts if part.allowed is not None]
+    joined = Results(*columns)
+    return (
+        replace(joined, allowed=np.concatenate(allowed)) if len(allowed) == len(parts) else joined
+    )

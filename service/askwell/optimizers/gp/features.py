@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from askwell.optimizers.domain import Domain, Floats, Ints
+from askwell.optimizers.domain import Bools, Domain, Floats, Ints
 
 LONGEST_CODE = 8
 
@@ -26,10 +26,13 @@ def _codes(levels: int) -> Floats:
 
 
 class Features:
-    """The ordered coordinates come first, scaled to [0, 1]; then the codes."""
+    """The ordered coordinates come first, scaled to [0, 1]; then the codes; then the context.
 
-    def __init__(self, domain: Domain) -> None:
-        self.domain = domain
+    The context is how far each held parameter was from its value of today, which is 0.
+    """
+
+    def __init__(self, domain: Domain, context: int = 0) -> None:
+        self.domain, self.context = domain, context
         self.lower, self.width = domain.lower, domain.upper - domain.lower
         self.ordered = np.flatnonzero(~domain.unordered)
         self.choices: list[int] = np.flatnonzero(domain.unordered).tolist()
@@ -38,12 +41,17 @@ class Features:
         self.coarse = np.flatnonzero(~smooth | domain.unordered)
         self.fine_columns = np.searchsorted(self.ordered, self.fine)
 
-    def __call__(self, points: Floats) -> Floats:
+    def __call__(self, points: Floats, context: Floats | None = None) -> Floats:
+        """(n, axes). A `context` is in any units, so give that of all the results at once."""
         unit = (points - self.lower) / self.width
-        if not self.choices:
+        if not (self.choices or self.context):
             return unit
+        held = np.zeros((len(points), self.context))
+        if context is not None:
+            extent = np.ptp(np.vstack([context, np.zeros(self.context)]), axis=0)
+            held = context / np.where(extent > 0, extent, 1)
         codes = [_codes(int(self.domain.levels[j]))[self.choice(points, j)] for j in self.choices]
-        return np.hstack([unit[:, self.ordered], *codes])
+        return np.hstack([unit[:, self.ordered], *codes, held])
 
     def choice(self, points: Floats, coordinate: int) -> Ints:
         levels = self.domain.levels[coordinate]
@@ -54,6 +62,16 @@ class Features:
 def distances(a: Floats, b: Floats) -> Floats:
     """(len(a), len(b)), Euclidean."""
     return np.asarray(cdist(a, b))
+
+
+def thinned(points: Floats, gap: float) -> Bools:
+    """Which points to keep, so that none is within `gap` of an earlier one."""
+    close = distances(points, points) < gap
+    kept = np.ones(len(points), dtype=np.bool_)
+    for i in np.flatnonzero(close.sum(1) > 1):
+        if kept[i]:
+            kept[i + 1 :] &= ~close[i, i + 1 :]
+    return kept
 
 
 def spread_out(points: Floats, count: int, taken: Floats) -> Ints:

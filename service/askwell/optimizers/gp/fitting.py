@@ -40,7 +40,7 @@ class Posterior:
 
     def __init__(self, sample: Sample, start: Hyperparameters) -> None:
         self.sample, self.start = sample, start
-        self.mean, self.spread, low, high, self.stride = priors(sample.noisy)
+        self.mean, self.spread, low, high, self.stride = priors(sample.noisy, sample.one_basin)
         if straight := STRAIGHT_ERRORS * sample.typical_error:
             low[hyper.OFFSET] = np.clip(np.log(straight), low[hyper.OFFSET], high[hyper.OFFSET])
         self.axes = len(start.frame)

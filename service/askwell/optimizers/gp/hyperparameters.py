@@ -1,6 +1,6 @@
 """What a model learns besides the values: its kernel, its noise, its frame and its warp."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from askwell.optimizers.gp.priors import priors
 from askwell.optimizers.gp.warps import Warp
 from askwell.optimizers.protocol import State
 
-KERNEL, NUGGET, NOISE, WARP, OFFSET = slice(0, 5), 5, 6, slice(7, 9), 8
+KERNEL, NUGGET, NOISE, WARP, OFFSET = slice(0, 8), 8, 9, slice(10, 12), 11
 """Where things are in `Hyperparameters.scalars`."""
 
 MOST_ROTATED_AXES = 24
@@ -26,13 +26,17 @@ class Hyperparameters:
     """F, (a, a), lower triangular. Only its shape matters: the data set its scale."""
 
     @classmethod
-    def initial(cls, axes: int, noisy: bool) -> "Hyperparameters":
-        return cls(priors(noisy)[0], np.eye(axes))
+    def initial(cls, axes: int, noisy: bool, one_basin: bool = False) -> "Hyperparameters":
+        return cls(priors(noisy, one_basin)[0], np.eye(axes))
+
+    def stretched(self, divisors: Floats) -> "Hyperparameters":
+        """The same model, for points whose axes are divided by these."""
+        return replace(self, frame=self.frame * divisors[:, None])
 
     def kernel(self, noisy: bool) -> Kernel:
-        length, rough, linear, quadratic, separable = np.exp(self.scalars[KERNEL]).tolist()
         ripple = float(np.exp(self.scalars[NUGGET])) if noisy else 0.0
-        return Kernel(length, rough, linear, quadratic, separable, ripple)
+        kernel = Kernel(*np.exp(self.scalars[KERNEL]).tolist(), ripple=ripple)
+        return kernel if len(self.frame) <= MOST_ROTATED_AXES else replace(kernel, additive=0.0)
 
     @property
     def warp(self) -> Warp:

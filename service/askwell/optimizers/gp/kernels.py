@@ -19,6 +19,9 @@ import numpy as np
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.gp.features import distances
 
+BOWL_SLOPE = 28
+"""Puts the bottom of the bowl a few times as far from the centre as the results lie."""
+
 RIPPLE_LENGTH = 0.01
 """As a share of the box's diagonal."""
 
@@ -32,12 +35,15 @@ class Placed(NamedTuple):
     """|z|², (n,)"""
     squares: Floats
     """q, (n, a): x² along each of the user's own axes, scaled as the frame scales that axis."""
+    scaled: Floats
+    """s, (n, a): likewise x itself."""
     x: Floats
 
 
 def place(offsets: Floats, frame: Floats) -> Placed:
     z = offsets @ frame
-    return Placed(z, (z * z).sum(1), offsets * offsets * (frame * frame).sum(1), offsets)
+    scaled = offsets * np.sqrt((frame * frame).sum(1))
+    return Placed(z, (z * z).sum(1), scaled * scaled, scaled, offsets)
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,11 @@ class Kernel:
     """Any Hessian."""
     separable: float
     """A Hessian without interactions between the user's parameters."""
+    bowl: float = 0.0
+    """The frame's own Hessian, which curves the same way in all directions."""
+    additive: float = 0.0
+    """Any smooth effect of each parameter on its own."""
+    additive_length: float = 1.0
     ripple: float = 0.0
 
     def slope(self, axes: int) -> float:
@@ -59,7 +70,7 @@ class Kernel:
         The centre is often the best result. A fit that was free to choose curvature without slope
         would take it for the minimum, and the search would stall there.
         """
-        return self.linear + self.quadratic + self.separable / axes
+        return self.linear + self.quadratic + (self.separable + BOWL_SLOPE * self.bowl) / axes
 
     def between(self, a: Placed, b: Placed) -> Floats:
         """k for each pair, (len(a), len(b))."""
@@ -67,9 +78,9 @@ class Kernel:
 
     def variance(self, a: Placed) -> Floats:
         """k(x, x), (n,)."""
-        trend = (self.slope(a.z.shape[1]) + self.quadratic * a.norms) * a.norms
-        separable = self.separable * (a.squares * a.squares).sum(1)
-        return np.asarray(self.rough + trend + separable + self.ripple)
+        trend = (self.slope(a.z.shape[1]) + (self.quadratic + self.bowl) * a.norms) * a.norms
+        separable = self.separable * (a.squares**2).sum(1)
+        return np.asarray(self.rough + trend + separable + self.additive + self.ripple)
 
 
 class Gram:
@@ -89,6 +100,15 @@ class Gram:
         ) * self.dots
         self.matrix += self.matern
         self.matrix += (kernel.separable * a.squares) @ b.squares.T
+        if kernel.additive:
+            stretch = a.z.shape[1] ** 0.5 / kernel.additive_length
+            own, other = (np.ascontiguousarray(stretch * p.scaled.T) for p in (a, b))
+            self.by_axis = own[:, :, None] - other[:, None]
+            np.square(self.by_axis, out=self.by_axis)
+            self.by_axis += 1
+            np.reciprocal(self.by_axis, out=self.by_axis)
+            self.matrix += kernel.additive / len(own) * self.by_axis.sum(0)
+        self.matrix += (kernel.bowl * a.norms)[:, None] * b.norms
         if kernel.ripple:
             length = RIPPLE_LENGTH * np.sqrt(a.x.shape[1])
             self.ripples = kernel.ripple * np.exp(-distances(a.x, b.x) / length)
@@ -98,15 +118,21 @@ class Gram:
         """Derivatives of sum(weights * matrix), for symmetric weights and one set of points.
 
         By the log of each of the kernel's fields but the ripple, by z, and by the log of each
-        column of squares: (5,), (n, a) and (a,). The Matérn term's rests on
+        column of squares: (8,), (n, a) and (a,). The Matérn term's rests on
         ∂k/∂z = -5 / (3 length²) · rough · (1 + r) exp(-r) · (z - z').
         """
-        kernel, (z, _, squares, _) = self.kernel, self.points
+        kernel, (z, norms, squares, *_) = self.kernel, self.points
         axes = z.shape[1]
         springs = weights * self.falloff
         by_matern = (springs @ z - springs.sum(1)[:, None] * z) * (10 / 3 / kernel.length**2)
         by_quadratic = 4 * kernel.quadratic * ((weights * self.dots) @ z)
         by_squares = 2 * kernel.separable * ((weights @ squares) * squares).sum(0)
+        by_norms = kernel.bowl * (weights @ norms)
+        by_additive = by_stretch = np.zeros(axes)
+        if kernel.additive:
+            terms, flat = self.by_axis.reshape(axes, -1), weights.ravel() * (kernel.additive / axes)
+            by_additive = terms @ flat
+            by_stretch = (terms * terms) @ flat - by_additive
         by_slope = np.vdot(weights, self.dots)
         by_fields = [
             -np.vdot(by_matern, z),
@@ -114,6 +140,10 @@ class Gram:
             by_slope * kernel.linear,
             by_slope * kernel.quadratic + np.vdot(by_quadratic, z) / 4,
             by_slope * kernel.separable / axes + by_squares.sum() / 2,
+            BOWL_SLOPE * by_slope * kernel.bowl / axes + by_norms @ norms,
+            by_additive.sum(),
+            -2 * by_stretch.sum(),
         ]
         by_z = by_matern + by_quadratic + 2 * kernel.slope(axes) * (weights @ z)
-        return np.array(by_fields), by_z, by_squares
+        by_z += 4 * by_norms[:, None] * z
+        return np.array(by_fields), by_z, by_squares + by_stretch

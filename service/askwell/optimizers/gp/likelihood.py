@@ -43,6 +43,8 @@ class Sample:
     errors: Floats | None = None
     """(n,) told standard errors of the heights, NaN where none was told."""
     noisy: bool = False
+    one_basin: bool = False
+    """Whether the results were picked around one minimum, which changes the priors."""
 
     @property
     def typical_error(self) -> float:

@@ -13,13 +13,14 @@ from askwell.optimizers.gp.warps import HeightScale, rounded
 
 COLD_STEPS = 24
 WARM_STEPS = 11
+THOROUGH_STEPS = 40
 
 
 class GaussianProcess:
     """Predicts a metric on a warped scale, on which its lowest value is 0 and a typical one is 1.
 
     Points are rows of features. The fit continues from `start` for `steps`; `restart` also fits
-    from the priors, and keeps the better of the two.
+    from the priors, and keeps the better of the two; a `thorough` fit then goes on for longer.
     """
 
     def __init__(
@@ -30,20 +31,30 @@ class GaussianProcess:
         *,
         errors: Floats | None = None,
         noisy: bool = False,
+        one_basin: bool = False,
         start: Hyperparameters | None = None,
         steps: int = WARM_STEPS,
         restart: bool = False,
+        thorough: bool = False,
+        least_unit: float = 0.0,
     ) -> None:
         if len(values) < 2 or values.min() == values.max():
             raise ModelError("it takes at least two different results")
         if not np.ptp(points, axis=0).any():
             raise ModelError("all results are at one point")
-        self.centre, self.scale = centre, HeightScale.of(values)
+        self.centre, self.scale = centre, HeightScale.of(values, least_unit)
         told = None if errors is None or np.isnan(errors).all() else errors / self.scale.unit
         heights = self.scale.heights(values)
-        sample = Sample(points - centre, heights, None if told is None else rounded(told), noisy)
-        self.settings = _learn(sample, start, steps, restart)
-        self.factors = Factorization(sample, self.settings)
+        # Results far outside the box show the range over which the metric is likely to vary.
+        extent = np.maximum(np.ptp(points, axis=0), 1)
+        self._extent = extent / extent.min()
+        offsets = (points - centre) / self._extent
+        sample = Sample(offsets, heights, None if told is None else rounded(told), noisy, one_basin)
+        learned = _learn(sample, start and start.stretched(self._extent), steps, restart)
+        if thorough:
+            learned = _learn(sample, learned, THOROUGH_STEPS, restart=False)
+        self.settings = learned.stretched(1 / self._extent)
+        self.factors = Factorization(sample, learned)
         self.kernel = self.factors.gram.kernel
         self._anchor(self.factors.points, self.factors.whiten, self.factors.weights)
 
@@ -112,7 +123,7 @@ class GaussianProcess:
         return middle, (high - low) / 2
 
     def _place(self, points: Floats) -> Placed:
-        return place(points - self.centre, self.factors.frame)
+        return place((points - self.centre) / self._extent, self.factors.frame)
 
     def _anchor(self, known: Placed, whiten: Floats, weights: Floats) -> None:
         self._known, self._whiten, self._weights = known, whiten, weights
@@ -127,7 +138,7 @@ def _learn(
         return start
     fits = [] if start is None else [fit(sample, start, steps)]
     if restart or not fits or fits[0][1] >= UNFIT:
-        initial = Hyperparameters.initial(sample.offsets.shape[1], sample.noisy)
+        initial = Hyperparameters.initial(sample.offsets.shape[1], sample.noisy, sample.one_basin)
         fits.append(fit(sample, initial, COLD_STEPS))
     settings, loss = min(fits, key=lambda found: found[1])
     if not loss < UNFIT:

@@ -26,6 +26,9 @@ PRIORS = {
     "linear": Prior(-3.0, 3.0, -12, 8),
     "quadratic": Prior(-3.0, 3.0, -16, 8),
     "separable": Prior(-1.5, 3.0, -20, 8),
+    "bowl": Prior(-5.0, 2.0, -20, 8),
+    "additive": Prior(-2.0, 2.0, -20, 8),
+    "additive length": Prior(0.3, 0.7, -3, 3, 0.4),
     "nugget": Prior(-20.0, 4.0, -28, 1, 2.0),
     "noise": Prior(-4.0, 3.0, -24, 4),
     "power": Prior(0.4, 0.6, -1, 2.5, 0.15),
@@ -33,8 +36,19 @@ PRIORS = {
 }
 """Only noisy sessions have noise. There the nugget is the variance of the ripples."""
 
+ONE_BASIN_PRIORS = {
+    "length": Prior(0.6, 0.7, -4, 2.5, 0.4),
+    "rough": Prior(-0.7, 2.0, -20, 6),
+    "quadratic": Prior(-4.0, 2.0, -16, 8),
+    "separable": Prior(-4.0, 2.0, -20, 8),
+    "bowl": Prior(-1.5, 0.9, -20, 8),
+    "additive": Prior(-0.3, 2.0, -20, 8),
+    "additive length": Prior(1.0, 0.6, -3, 3, 0.4),
+    "power": Prior(0.55, 0.35, -1, 2.5, 0.15),
+    "offset": Prior(0.7, 1.2, -9, 4),
+}
+
 NOISY_PRIORS = {
-    **PRIORS,
     "nugget": Prior(-4.0, 3.0, -22, 4),
     "noise": Prior(-2.0, 3.0, -24, 4),
     "length": Prior(0.0, 0.7, -2, 2.5, 0.4),
@@ -51,9 +65,10 @@ FIRST_TILT_COST, LASTING_TILT_COST, TILT_PER_AXIS = 1.0, 1.0, 0.1
 """The price of turning the frame away from the user's axes: see `frame_penalty`."""
 
 
-def priors(noisy: bool) -> Floats:
+def priors(noisy: bool, one_basin: bool) -> Floats:
     """One row for each field of `Prior`, one column for each scalar."""
-    return np.array(list((NOISY_PRIORS if noisy else PRIORS).values())).T
+    special = NOISY_PRIORS if noisy else ONE_BASIN_PRIORS if one_basin else {}
+    return np.array(list((PRIORS | special).values())).T
 
 
 def frame_penalty(frame: Floats) -> tuple[float, Floats]:

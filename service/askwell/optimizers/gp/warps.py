@@ -31,10 +31,11 @@ class HeightScale:
     unit: float
 
     @classmethod
-    def of(cls, values: Floats) -> "HeightScale":
+    def of(cls, values: Floats, least_unit: float = 0.0) -> "HeightScale":
         lowest = float(values.min())
         above = np.sort(values[values > lowest]) - lowest
-        return cls(lowest, float(above[(len(above) - 1) // 2]) if len(above) else 1.0)
+        typical = float(above[(len(above) - 1) // 2]) if len(above) else 1.0
+        return cls(lowest, max(typical, least_unit))
 
     def heights(self, values: Floats) -> Floats:
         with np.errstate(over="ignore"):
