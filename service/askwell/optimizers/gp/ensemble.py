@@ -22,8 +22,6 @@ from scipy.special import softmax
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.gp.likelihood import ModelError
 
-KERNELS = 96
-
 # Normal priors of logarithms, as (mean, standard deviation). Scales are per range of a parameter.
 SCALE, AXIS_SPREAD = (-0.7, 0.5), 0.8
 LINEAR, QUADRATIC = (1.5, 1.5), (-1.5, 1.5)
@@ -56,33 +54,45 @@ class Kernels:
 
     def between(self, a: Floats, b: Floats) -> Floats:
         dots = a @ b.transpose(0, 2, 1)
-        return self._of((a * a).sum(2)[:, :, None] + (b * b).sum(2)[:, None] - 2 * dots, dots)
+        halves = np.einsum("kpa,kpa->kp", a, a / 2)[:, :, None] - dots
+        halves += np.einsum("kna,kna->kn", b, b / 2)[:, None]
+        return self._of(halves, dots)
 
     def change_variance(self, a: Floats) -> Floats:
         """(k, p): of the change from the origin to each placed point."""
         norms = (a * a).sum(2, keepdims=True)
-        return (self._of(0 * norms, norms) - 2 * self._of(norms, 0 * norms))[:, :, 0]
+        return (self._of(0 * norms, norms) - 2 * self._of(norms / 2, 0 * norms))[:, :, 0]
 
-    def _of(self, squares: Floats, dots: Floats) -> Floats:
-        # Less its constant 1, in which the differences between close points would be lost.
-        return self.linear * dots * (1 + self.quadratic * dots) - squares / (2 + squares)
+    def _of(self, halves: Floats, dots: Floats) -> Floats:
+        """From |z - z'|² / 2 and z·z', which are overwritten: allocating takes most of the time.
+
+        Less its constant 1, in which the differences between close points would be lost.
+        """
+        scratch = 1 + halves
+        halves /= scratch
+        np.multiply(dots, self.linear * self.quadratic, out=scratch)
+        scratch += self.linear
+        dots *= scratch
+        dots -= halves
+        return dots
 
 
 @cache
-def _draws(axes: int) -> Floats:
-    half = np.random.default_rng(axes).normal(size=(KERNELS // 2, 1, axes + 4))
+def _draws(count: int, axes: int) -> Floats:
+    half = np.random.default_rng(axes).normal(size=(count // 2, 1, axes + 4))
     return np.concatenate([half, -half])
 
 
-def _kernels(centre: Floats, noisy: bool) -> Kernels:
-    scale, linear, quadratic, nugget, axes = np.split(_draws(len(centre)), [1, 2, 3, 4], axis=2)
+def _kernels(count: int, centre: Floats, noisy: bool) -> Kernels:
+    draws = _draws(count, len(centre))
+    scale, linear, quadratic, nugget, axes = np.split(draws, [1, 2, 3, 4], axis=2)
     priors = LINEAR, QUADRATIC, NOISY_NUGGET if noisy else NUGGET
     linear, quadratic, nugget = (
         np.exp(mean + spread * draw)
         for (mean, spread), draw in zip(priors, (linear, quadratic, nugget), strict=True)
     )
     if not noisy:
-        nugget[: int(EXACT_SHARE * KERNELS)] = 0
+        nugget[: int(EXACT_SHARE * count)] = 0
     return Kernels(centre + SCALE[1] * scale + AXIS_SPREAD * axes, linear, quadratic, nugget)
 
 
@@ -90,10 +100,13 @@ class Ensemble:
     """`offsets` (1 + n, a) and `changes` (1 + n, o) are from the anchor, which is their first row.
 
     `levels` (o,) are the outputs' own values at the anchor, or NaN. An output whose level is known
-    and whose sign never changes is also modelled in logs, where products become sums.
+    and whose sign never changes is also modelled in logs, where products become sums. The number of
+    `kernels` is a multiple of 8.
     """
 
-    def __init__(self, offsets: Floats, changes: Floats, levels: Floats, noisy: bool) -> None:
+    def __init__(
+        self, offsets: Floats, changes: Floats, levels: Floats, noisy: bool, kernels: int
+    ) -> None:
         if len(offsets) < 2 or not offsets.any():
             raise ModelError("it takes results at two different points")
         self._sizes = np.abs(changes).max(0).clip(1e-150)
@@ -106,15 +119,16 @@ class Ensemble:
 
         centre = np.full(offsets.shape[1], SCALE[0])
         for _ in range(ROUNDS):
-            self._kernels = _kernels(centre, noisy)
+            self._kernels = _kernels(kernels, centre, noisy)
             likelihoods = self._factorize(offsets)
             pooled = likelihoods[:, self._varies].sum(1) / max(self._varies.sum(), 1)
             centre = softmax(RECENTRING * pooled) @ self._kernels.log_scales[:, 0]
         self._shares = softmax(likelihoods + POOLING * pooled[:, None], axis=0)
-        weights = self._whiten.transpose(0, 2, 1) @ self._white * self._shares[:, None]
+        weights = _by_shift(self._whiten).swapaxes(2, 3) @ _by_shift(self._white)
+        weights *= _by_shift(self._shares)[:, :, None]
         # Kernels of one shift are averaged before the log is undone, in a single product.
         self._shift_shares = _by_shift(self._shares).sum(1, keepdims=True).clip(1e-300)
-        self._weights = _by_shift(weights).reshape(len(LOG_SHIFTS), -1, weights.shape[2])
+        self._weights = weights.reshape(len(LOG_SHIFTS), -1, weights.shape[3])
         self._weights /= self._shift_shares
 
     def predict(self, offsets: Floats) -> Floats:
@@ -133,21 +147,23 @@ class Ensemble:
         return np.asarray(left.clip(0).T @ (self._shares * self._variances) * self._sizes**2)
 
     def _cross(self, offsets: Floats) -> Floats:
-        cross = self._kernels.between(self._kernels.place(offsets), self._placed) - self._anchor
+        cross = self._kernels.between(self._kernels.place(offsets), self._placed)
+        cross -= self._anchor
         return cross[:, :, 1:] - cross[:, :, :1]
 
     def _factorize(self, offsets: Floats) -> Floats:
         """(k, o): each output's log likelihood under each kernel."""
         kernels, count = self._kernels, len(offsets) - 1
         self._placed = kernels.place(offsets)
-        gram = kernels.between(self._placed, self._placed) + kernels.nugget * np.eye(count + 1)
+        gram = kernels.between(self._placed, self._placed)
+        np.einsum("kii->ki", gram)[...] += kernels.nugget[:, 0]
         self._anchor = gram[:, :1].copy()
         gram -= self._anchor
         gram = gram[:, 1:, 1:] - gram[:, 1:, :1]
         own = np.einsum("kii->ki", gram)
         own += JITTER * own + 1e-18 * own.max(1, keepdims=True)
 
-        self._whiten, volumes = np.zeros_like(gram), np.full(KERNELS, np.inf)
+        self._whiten, volumes = np.zeros_like(gram), np.full(len(gram), np.inf)
         for k, matrix in enumerate(gram):
             factor, failed = lapack.dpotrf(matrix, lower=1, clean=1)
             if not failed:
@@ -157,7 +173,7 @@ class Ensemble:
             raise ModelError("no covariance matrix is positive definite")
         shifts = len(LOG_SHIFTS)
         white = self._whiten.reshape(-1, shifts, count, count) @ self._targets
-        self._white = white.reshape(KERNELS, count, -1)
+        self._white = white.reshape(len(gram), count, -1)
         self._variances = np.einsum("kno,kno->ko", self._white, self._white) / count
         fits = -0.5 * count * np.log(self._variances + 1e-300)
         return np.asarray(fits - volumes[:, None] + np.tile(self._log_slopes, (len(white), 1)))

@@ -5,12 +5,21 @@ sharp peak or a single value is not missed, and its residuals are adjusted so th
 squares keeps the slope that it has over all points.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from askwell.optimizers.domain import Floats, Ints
 from askwell.optimizers.gp.ensemble import Ensemble
 
-MOST_MODELLED = 128
+
+class Detail(NamedTuple):
+    kernels: int
+    outputs: int
+
+
+FINE, ROUGH = Detail(96, 128), Detail(32, 48)
+"""Around the best run, and elsewhere."""
 
 FAINTEST = 1e-13
 """Eigenvalues of the runs' Gram matrix below this share of the largest are rounding."""
@@ -25,20 +34,25 @@ class ResidualModel:
     """
 
     def __init__(
-        self, features: Floats, residuals: Floats, measured: Floats | None, noisy: bool = False
+        self,
+        features: Floats,
+        residuals: Floats,
+        measured: Floats | None,
+        noisy: bool,
+        detail: Detail,
     ) -> None:
         self.anchor, own = features[0], residuals[0]
         changes, self._basis = residuals - own, None
         columns, self._weights, self._start = np.arange(len(own)), np.ones(len(own)), own
-        if len(own) > MOST_MODELLED and changes.any():
+        if len(own) > detail.outputs and changes.any():
             basis = _basis(changes)
-            columns, self._weights = _sample((basis * basis).sum(0), MOST_MODELLED + len(basis))
+            columns, self._weights = _sample((basis * basis).sum(0), detail.outputs + len(basis))
             self._to_basis = np.linalg.pinv(basis[:, columns] * self._weights, rcond=1e-3)
             self._basis, self._start = basis, self._to_basis @ (basis @ own)
         self._rest = float(own @ own - self._start @ self._start)
         levels = own + (np.nan if measured is None else measured)
         self._ensemble = Ensemble(
-            features - self.anchor, changes[:, columns], levels[columns], noisy
+            features - self.anchor, changes[:, columns], levels[columns], noisy, detail.kernels
         )
 
     def __call__(self, features: Floats) -> Floats:

@@ -19,10 +19,12 @@ MOST_JUMPS = 6
 class Descent:
     """The models around the first of `rows`, and the step that they suggest."""
 
-    def __init__(self, runs: Runs, rows: Ints, rng: np.random.Generator) -> None:
+    def __init__(
+        self, runs: Runs, rows: Ints, rng: np.random.Generator, rough: bool = False
+    ) -> None:
         self.runs, self.row, self.rng = runs, int(rows[0]), rng
         self.centre = runs.task.domain.snap(runs.points[[self.row]])[0]
-        self.model, self.limits = runs.model(rows), Limits(runs, rows)
+        self.model, self.limits = runs.model(rows, rough), Limits(runs, rows)
 
     @cached_property
     def point(self) -> Floats:

@@ -21,7 +21,7 @@ REDRAWN = 0.5
 def new_start(runs: Runs, pending: Floats, rng: np.random.Generator) -> Floats | None:
     """The point that could fit best, by a model of the whole box."""
     domain, encode = runs.task.domain, runs.encode
-    wide = Descent(runs, _overview(runs), rng)
+    wide = Descent(runs, _overview(runs), rng, rough=True)
     pool = domain.sample(POOL, rng)
     # Often only a frequency or a position is wrong, and the other parameters are about right.
     kept = rng.random(pool.shape) > REDRAWN

@@ -6,6 +6,7 @@ from askwell.optimizers.acquisition.failures import FailureModel
 from askwell.optimizers.bayesian.calibration.runs import LARGEST_MODEL, Runs
 from askwell.optimizers.domain import Floats, Ints
 from askwell.optimizers.gp.ensemble import Ensemble
+from askwell.optimizers.gp.residuals import FINE
 
 CAUTION, MARGIN = 0.5, 1e-5
 """Steps aim inside an outcome's limit: by standard deviations, and by a share of its usual size."""
@@ -24,7 +25,9 @@ class Limits:
             values = runs.constraints[measured] / runs.constraint_sizes
             self._anchor, self._level = runs.features[measured[0]], values[0]
             offsets, unknown = runs.features[measured] - self._anchor, values[0] * np.nan
-            self._outcomes = Ensemble(offsets, values - values[0], unknown, runs.task.noisy)
+            self._outcomes = Ensemble(
+                offsets, values - values[0], unknown, runs.task.noisy, FINE.kernels
+            )
         gaps = runs.gaps(runs.points[rows[0]])
         failed = np.flatnonzero(runs.failed)
         if len(failed):

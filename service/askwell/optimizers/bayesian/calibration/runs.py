@@ -8,7 +8,7 @@ import numpy as np
 from askwell.optimizers.arrays import pack, unpack
 from askwell.optimizers.domain import Bools, Floats, Ints
 from askwell.optimizers.gp.features import Features
-from askwell.optimizers.gp.residuals import ResidualModel
+from askwell.optimizers.gp.residuals import FINE, ROUGH, ResidualModel
 from askwell.optimizers.protocol import Results, State, Task
 
 SAVED = ("tickets", "points", "misfits", "constraints", "failed", "inside", "whole")
@@ -122,9 +122,11 @@ class Runs:
         tame = rows[misfits <= WILD * usual]
         return tame if len(tame) > self.task.domain.dimension else rows
 
-    def model(self, rows: Ints) -> ResidualModel:
-        task = self.task
-        return ResidualModel(self.features[rows], self.residuals[rows], task.measured, task.noisy)
+    def model(self, rows: Ints, rough: bool) -> ResidualModel:
+        task, detail = self.task, ROUGH if rough else FINE
+        return ResidualModel(
+            self.features[rows], self.residuals[rows], task.measured, task.noisy, detail
+        )
 
     def dump(self) -> State:
         return {name: pack(getattr(self, name)) for name in SAVED}

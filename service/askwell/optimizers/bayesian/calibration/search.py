@@ -141,10 +141,11 @@ class Calibration(Optimizer):
         if not len(rows) or rows[0] == runs.ranking[0]:
             return None
         row, best = int(rows[0]), int(runs.ranking[0])
-        misses = own[row + 1 :].sum()
-        descent = Descent(runs, runs.neighbours(row), self.rng)
+        if own[row + 1 :].sum() > PATIENCE:
+            return None
+        descent = Descent(runs, runs.neighbours(row), self.rng, rough=True)
         lag = 1 - (runs.misfits[best] / runs.misfits[row]) ** 2 if runs.feasible[best] else 0
-        hopeful = descent.gain > max(SIDE_GAIN * lag, WORTHWHILE) and misses <= PATIENCE
+        hopeful = descent.gain > max(SIDE_GAIN * lag, WORTHWHILE)
         known = runs.gaps(descent.point)[[best, *self.finished]].min() < SAME_FIT
         return self._step(descent, pending) if hopeful and not known else None
 
