@@ -57,6 +57,12 @@ def declare_commands(declare: Declare) -> None:
 def init(arguments: Arguments) -> None:
     """Write a commented session file to start from."""
     decks: list[Path] = arguments.decks
+    if (
+        decks[1:]
+        and not (arguments.name or decks[-1].exists())
+        and decks[-1].suffix in ("", ".toml")
+    ):
+        arguments.name = decks.pop()  # the name may also come after the decks
     path = Path(arguments.name or (_as_run(decks[-1]).stem if decks else "session"))
     if path.suffix.lower() != ".toml":
         path = Path(f"{path}.toml")
