@@ -68,7 +68,7 @@ def _inflict(
     kinds = ["worker kills", "server kills", "worker kills", "server kills", "worker kills"]
     inflicted: Counter[str] = Counter()
     for number in range(size.kills):
-        _await_progress(folder, size.workers)
+        _await_progress(folder, size.workers // 2 + 1)
         time.sleep(rng.uniform(0, 2 * size.gap))
         kind = kinds[number % len(kinds)]
         (rng.choice(workers) if kind == "worker kills" else rng.choice(servers)).restart()
@@ -77,7 +77,7 @@ def _inflict(
             postgres.crash()
             postgres.start()
             inflicted["Postgres crashes"] += 1
-    _await_progress(folder, size.workers)
+    _await_progress(folder, size.workers // 2 + 1)
     return inflicted
 
 

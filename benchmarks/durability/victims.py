@@ -16,9 +16,7 @@ from askwell.sessions.service import Service
 from tests.support.server import free_port
 
 _forking = multiprocessing.get_context("forkserver")
-_forking.set_forkserver_preload(
-    ["askwell.server.app", "askwell_client", "alembic.command", "psycopg", "uvicorn", __name__]
-)
+_forking.set_forkserver_preload(["benchmarks.durability.preload"])
 
 
 class Victim:
