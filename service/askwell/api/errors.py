@@ -73,10 +73,10 @@ def explain(error: Exception, request: Request) -> tuple[int, str]:
 
 def _without_final_slash(request: Request) -> str | None:
     """Relative, since an absolute address would lose a proxy's prefix and its TLS."""
-    path = request.scope["raw_path"].decode("latin-1")
+    path: str = request.scope["raw_path"].decode("latin-1")
     if not path.endswith("/") or not (bare := path.rstrip("/")):
         return None
-    query = request.scope["query_string"].decode("latin-1")
+    query: str = request.scope["query_string"].decode("latin-1")
     return "../" * (len(path) - len(bare)) + bare.rpartition("/")[2] + (query and f"?{query}")
 
 
