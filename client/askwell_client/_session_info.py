@@ -48,6 +48,12 @@ class SessionInfo:
         return list(self.raw.get("required_curves") or [])
 
     @property
+    def _shown_names(self) -> list[str]:
+        """The results that a person wants to see of each trial."""
+        quantities = [one["name"] for one in self.raw.get("quantities") or []]
+        return list(dict.fromkeys(self._judged_names + quantities))
+
+    @property
     def _judged_names(self) -> list[str]:
         """The objectives, then the metrics and quantities that constraints limit."""
         names = [objective["name"] for objective in self.objectives]

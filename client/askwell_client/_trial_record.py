@@ -35,7 +35,7 @@ class TrialRecord:
         units = self._info.units if self._info else {}
         metrics = self.metrics
         if self._info and len(metrics) > _MOST_METRICS_SHOWN:
-            metrics = {name: metrics[name] for name in self._info._judged_names if name in metrics}
+            metrics = {name: metrics[name] for name in self._info._shown_names if name in metrics}
         result = assignments(metrics, units) or self.state
         if self.feasible is False:
             result += " (infeasible)"

@@ -75,7 +75,7 @@ class Progress:
         self._refreshed = time.monotonic()
         with contextlib.suppress(AskwellError):
             info = self._api.refresh(patient=False, timeout=5)
-            finished = info.spent - info.counts["running"]
+            finished = max(info.spent - info.counts["running"], 0)
             outlook = ", ".join(filter(None, [self._best(info), self._time_left(info, finished)]))
             if self._bar is None:
                 self._write(f"  {finished}/{info.budget} finished, {outlook}")
@@ -98,7 +98,8 @@ class Progress:
         return f"best {assignments({name: answer['best']['metrics'][name]}, info.units)}"
 
     def _time_left(self, info: SessionInfo, finished: int) -> str | None:
-        if not self._durations or finished >= info.budget:
+        has_levels = any(parameter.get("levels") for parameter in info.parameters)
+        if not self._durations or finished >= info.budget or has_levels:
             return None
         # Our own slot is empty at this moment, hence one more than are running.
         workers = max(self._parallel, info.counts["running"] + 1)

@@ -113,9 +113,9 @@ class Solver:
         if code == 0:
             is_last = command is self._commands[-1]
             tree.wait_for_rest(lambda: is_last and self._complete_results(run.folder))
-        fail_on = self.settings.fail_on
-        if fail_on is None:
-            fail_on = [re.compile(command.habits.fail_on)] if command.habits.fail_on else []
+        fail_on = list(self.settings.fail_on or [])
+        if command.habits.fail_on and self.settings.fail_on != []:
+            fail_on.append(re.compile(command.habits.fail_on))
         line = output.first_match(fail_on)
         if code != 0:
             line = line or output.first_error() or output.last_line()

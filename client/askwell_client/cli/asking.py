@@ -52,7 +52,7 @@ def ask(arguments: Arguments) -> Exit:
     if arguments.shell:
         _print_for_shell(batch, api.info, arguments.prefix)
     else:
-        lines = [[f"trial {t.id}", *value_list(t.parameters, api.info)] for t in batch]
+        lines = [[f"trial {t.id}", *value_list(t.parameters | t.metrics, api.info)] for t in batch]
         show(arguments, batch.raw, *(line for trial in lines for line in trial))
     if not batch and not arguments.json:
         note(f"{batch.status}: {batch.message}" if batch.message else batch.status)

@@ -54,6 +54,6 @@ def _against_start(winner: TrialRecord, start: TrialRecord, info: SessionInfo) -
 
 
 def _trial_lines(title: str, trial: TrialRecord, info: SessionInfo) -> list[str]:
-    metrics = {name: trial.metrics[name] for name in info._judged_names if name in trial.metrics}
+    metrics = {name: trial.metrics[name] for name in info._shown_names if name in trial.metrics}
     heading = f"{title} is trial {trial.id}: {assignments(metrics, info.units)}"
     return [heading[0].upper() + heading[1:], *value_list(trial.parameters, info)]

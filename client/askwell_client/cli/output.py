@@ -46,7 +46,7 @@ def value_list(values: Mapping[str, Any], info: SessionInfo | None) -> list[str]
 
 def trial_table(trials: Sequence[TrialRecord], info: SessionInfo) -> list[str]:
     parameters = [parameter["name"] for parameter in info.parameters]
-    metrics = info._judged_names
+    metrics = info._shown_names
     units = info.units
     named = [f"{name} [{units[name]}]" if name in units else name for name in metrics + parameters]
     notes = [_note(trial) for trial in trials]

@@ -102,7 +102,7 @@ def _run_file(arguments: Arguments) -> None:
             session = client.create_session(**file.definition)
         except Conflict as error:
             difference = str(error).partition(". Edit that session")[0]
-            edit = command_line(arguments, "edit")
+            edit = _edit_command(arguments)
             raise Conflict(
                 f"{difference}. `{edit}` applies the file and keeps the results; "
                 "another name starts afresh"
@@ -116,6 +116,15 @@ def _run_file(arguments: Arguments) -> None:
         _drive(solver, session, arguments)
     if arguments.local:
         note(f"To see the dashboard again: {command_line(arguments, 'dashboard')}")
+
+
+def _edit_command(arguments: Arguments) -> str:
+    """One that makes the session what this command line asks for."""
+    flags = [f"--set={setting}" for setting in arguments.set]
+    flags += [f"--budget={arguments.budget}"] if arguments.budget else []
+    session = [arguments.name or arguments.session, arguments.session]
+    words = session if flags or arguments.name else session[1:]
+    return shlex.join(["askwell", "edit", *words, *flags, *(["--local"] * arguments.local)])
 
 
 def _drive(solver: "Solver", session: Session, arguments: Arguments) -> None:

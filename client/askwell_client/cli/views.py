@@ -101,7 +101,7 @@ def _status_lines(session: Session, info: SessionInfo) -> list[str]:
     reason = info.raw.get("done_reason") or info.pause_reason
     facts = [
         ["status", f"{info.status}: {reason}" if reason else info.status],
-        ["budget", f"{info.spent} of {info.budget} spent"],
+        ["budget", f"{info.raw.get('cost_spent', info.spent):.6g} of {info.budget} spent"],
         ["trials", f"{counts}; last change {_last_change(info)}" if counts else "none yet"],
         ["goal", f"{goals}, using {info.algorithm}"],
         *_labelled("over", [_range(parameter) for parameter in info.parameters]),

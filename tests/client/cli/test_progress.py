@@ -43,7 +43,7 @@ def test_a_quantity_reaches_the_solver_and_only_its_inputs_are_asked_for(askwell
     ran = askwell("run", name, *PYTHON, "print('volume = {{half:.12f}}')")
     best = session.best()
     assert abs(best.value - 1.5 * best.parameters["x"]) < 1e-9
-    assert f"mass = {best.value:.6g} kg" in ran.out
+    assert f"mass = {best.value:.6g} kg, half = " in ran.out
 
 
 def test_points_that_failed_before_any_success_are_run_again_at_no_cost(askwell, create, name):

@@ -178,6 +178,7 @@ def test_a_job_can_stop_after_some_trials_or_when_others_hold_the_rest(askwell, 
         (["--results", "../out.json", "--", *PYTHON], "within the trial's folder"),
         (["--folder", "deck", "--", *PYTHON, "{{x}}", "{{c}}"], "deck"),
         (["--", "./solver.bat", "{{c}}"], "'a & b' to a batch file"),
+        (["--folder", "//share/runs", "--", "./solver.bat"], "map that share to a drive"),
         (["solver"], "after --"),
     ],
 )

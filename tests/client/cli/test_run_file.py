@@ -62,6 +62,13 @@ def test_a_changed_file_stops_the_run_until_it_is_applied(askwell, client, write
     assert "Best is trial" in askwell("best", file).out
 
 
+def test_the_edit_that_is_advised_for_a_larger_budget_works(askwell, client, write, name):
+    askwell("run", file := write(TABLE))
+    advice = askwell("run", file, "--budget", 2).err.split("`")[1]
+    assert askwell(*advice.split()[1:]).code == askwell("run", file, "--budget", 2).code == 0
+    assert states(client.session(name)) == ["completed"] * 2
+
+
 def test_with_a_command_a_files_name_is_still_a_sessions_name(askwell, client, create, write, name):
     Path(f"{name}.toml").write_text(Path(write(TABLE)).read_text())
     session = create(name=f"{name}.toml", budget=1)
