@@ -9,13 +9,16 @@ class Caller:
     def __init__(self, port: int) -> None:
         self._connection = http.client.HTTPConnection("127.0.0.1", port, timeout=300)
 
-    def post(self, path: str, body: object = None) -> Any:
-        self._connection.request("POST", f"/v1/sessions{path}", json.dumps(body).encode())
+    def send(self, method: str, path: str, body: bytes | None = None) -> bytes:
+        self._connection.request(method, path, body)
         answer = self._connection.getresponse()
         content = answer.read()
         if answer.status >= 400:
             raise RuntimeError(f"{path}: {answer.status} {content.decode()}")
-        return json.loads(content)
+        return content
+
+    def post(self, path: str, body: object = None) -> Any:
+        return json.loads(self.send("POST", f"/v1/sessions{path}", json.dumps(body).encode()))
 
     def create(self, name: str, dimension: int, **fields: object) -> None:
         parameters = [{"name": f"x{i}", "low": -5, "high": 5} for i in range(dimension)]

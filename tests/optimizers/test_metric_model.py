@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from askwell.optimizers.domain import Box
+from askwell.optimizers.importance import importance
 from askwell.optimizers.metric_model import LARGEST_MODEL, MetricModel, ModelError
 from tests.support.optimizing import MIXED, bowl, space_of
 
@@ -34,7 +35,7 @@ def test_doubt_grows_away_from_the_results():
 
 def test_importance_is_the_share_of_variance():
     points = scattered(30, 3)
-    shares = MetricModel(Box.unit(3), points, 2 * points[:, 0] + points[:, 1]).importance()
+    shares = importance(MetricModel(Box.unit(3), points, 2 * points[:, 0] + points[:, 1])).expected
     assert shares == pytest.approx([0.8, 0.2, 0], abs=0.03)
 
 
@@ -42,7 +43,7 @@ def test_a_choice_can_be_the_most_important():
     space = space_of(MIXED)
     points = space.sample(40, np.random.default_rng(0))
     helium = np.array([values["gas"] == "He" for values in space.decode(points)])
-    assert MetricModel(space, points, helium + 0.1 * points[:, 0]).importance()[3] > 0.95
+    assert importance(MetricModel(space, points, helium + 0.1 * points[:, 0])).expected[3] > 0.95
 
 
 def test_leaving_one_out_tells_signal_from_noise():
@@ -58,8 +59,8 @@ def test_leaving_one_out_tells_signal_from_noise():
 def test_steady_results_are_recommended_over_a_lucky_one():
     points = np.repeat([[0.2], [0.7]], 3, axis=0)
     model = MetricModel(Box.unit(1), points, np.array([0.1, 2, 2.1, 1, 1.1, 0.9]), noisy=True)
-    assert model.best_among(points) == 3
-    assert model.best_among(points, maximize=True) == 0
+    lucky, steady = model.predict(points[[0, 3]])[0]
+    assert steady < lucky
 
 
 def test_told_errors_decide_what_is_believed():
@@ -95,3 +96,34 @@ def test_a_long_history_is_summarised_with_its_extremes():
 def test_too_little_to_model_is_a_named_error(values):
     with pytest.raises(ModelError, match="two different results"):
         MetricModel(Box.unit(2), scattered(len(values), 2), np.array(values))
+
+
+def test_a_parameter_that_hardly_varied_is_not_vouched_for():
+    """The stress is at the root until the middle gets thin, where no run has been."""
+
+    def stress(points):
+        return np.maximum(1 / (0.2 + points[:, 0]), 0.1 / (0.02 + points[:, 1]))
+
+    points = scattered(40, 2) * [1, 0.3] + [0, 0.65]
+    model = MetricModel(Box.unit(2), points, stress(points))
+    belief = model.belief(np.array([[0.8, 0.8], [0.8, 0.0]]))
+    assert belief.extrapolated.tolist() == [False, True]
+    among, beyond = np.diff(belief.interval, axis=0)[0]
+    assert among < 0.1 < 3 < beyond
+    shares = importance(model)
+    assert shares.expected[1] < 0.05 < shares.high[1]
+
+
+def test_an_exact_result_is_never_contradicted():
+    points = scattered(60, 2)
+    values = bowl(points) * (1 + 0.05 * np.sin(1e4 * points.sum(1)))
+    belief = MetricModel(Box.unit(2), points, values).belief(points)
+    assert belief.mean == pytest.approx(values, rel=1e-6)
+    assert not belief.extrapolated.any()
+
+
+def test_undoing_a_warp_gives_nothing_absurd():
+    points = 0.3 * scattered(20, 2)
+    values = np.exp(40 * points[:, 0])
+    (_,), (high,) = MetricModel(Box.unit(2), points, values).belief(np.ones((1, 2))).interval
+    assert values.max() < high < 1e4 * values.max()

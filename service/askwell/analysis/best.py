@@ -43,6 +43,8 @@ def recommended(service: Service, snapshot: Snapshot) -> Trial | None:
         return snapshot.best
     if (choice := _choice(service, snapshot)) is None:
         return snapshot.best
+    if not choice.is_feasible:
+        return None  # what met the limits did so by luck
     chosen = next(trial for trial in snapshot.trials if trial.number == choice.trial)
     # The best run there, so that another trial than `best` always means another point.
     runs = [trial for trial in snapshot.completed if trial.point_key == chosen.point_key]

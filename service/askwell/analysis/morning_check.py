@@ -4,9 +4,10 @@ import time
 
 from pydantic import BaseModel, Field
 
-from askwell.analysis.summary import summary_of
+from askwell.analysis.outlook import outlook_of
+from askwell.analysis.snapshot import Snapshot
+from askwell.analysis.summary import Summary
 from askwell.analysis.warnings import warnings_of
-from askwell.sessions import lifecycle
 from askwell.sessions.service import Service
 
 
@@ -15,9 +16,10 @@ class MorningCheck(BaseModel):
     evidence: str
     advice: str
     improving: bool
+    remaining_gain: float | None = Field(description="Unlikely to be exceeded. Null if unknown.")
     warnings: list[str] = Field(description="What needs a person's attention.")
 
 
-def morning_check(service: Service, name: str) -> MorningCheck:
-    summary = summary_of(service, lifecycle.get(service, name))
-    return MorningCheck(**vars(summary.outlook), warnings=warnings_of(summary, time.time()))
+def morning_check(service: Service, snapshot: Snapshot) -> MorningCheck:
+    warnings = warnings_of(Summary.of(snapshot), time.time())
+    return MorningCheck(**vars(outlook_of(service, snapshot)), warnings=warnings)

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import dataclass
 from statistics import median
 
-from askwell.analysis.outlook import Outlook, outlook_of
 from askwell.analysis.snapshot import Snapshot, run_time
+from askwell.analysis.trend import Outlook, trend_of
 from askwell.sessions.service import Service
 from askwell.sessions.views import SessionView
 from askwell.storage.records import Trial, TrialState
@@ -22,6 +22,7 @@ class Summary:
     """None with several objectives."""
     front_size: int
     outlook: Outlook
+    """The trend alone, which waits for no model."""
     running: list[Trial]
     """The oldest first."""
     usual_run_time: float | None
@@ -43,7 +44,7 @@ class Summary:
             session=snapshot.session,
             best=snapshot.best,
             front_size=len(snapshot.front),
-            outlook=outlook_of(snapshot),
+            outlook=trend_of(snapshot),
             running=sorted(snapshot.having(TrialState.RUNNING), key=lambda t: t.started_at or 0),
             usual_run_time=median(run_times) if run_times else None,
             last_activity=max(

@@ -7,7 +7,9 @@ from fastapi import Query
 from askwell.analysis import predictions
 from askwell.analysis.best import Best, best_of
 from askwell.analysis.morning_check import MorningCheck, morning_check
+from askwell.analysis.relaxing import Margins, with_relaxations
 from askwell.analysis.snapshot import Snapshot
+from askwell.analysis.what_if import Designs, WhatIf, what_if
 from askwell.api.access import Viewer
 from askwell.api.context import Run
 from askwell.api.routing import SessionName, router_for
@@ -26,14 +28,14 @@ async def best(name: SessionName, caller: Viewer, run: Run) -> Best:
 @router.get("/sessions/{name}/outlook")
 async def outlook(name: SessionName, caller: Viewer, run: Run) -> MorningCheck:
     """Whether more runs would help, and what needs attention."""
-    return await run.slow(morning_check, name)
+    return await run.modelling(morning_check, await run.slow(Snapshot.take, name))
 
 
 @router.post("/sessions/{name}/predict")
 async def predict(
     name: SessionName, question: predictions.Question, caller: Viewer, run: Run
 ) -> predictions.Predictions:
-    """A model's mean and standard deviation at the given points."""
+    """A model's mean and 95% interval at the given points."""
     return await run.modelling(predictions.predict, await run.slow(Snapshot.take, name), question)
 
 
@@ -51,3 +53,15 @@ async def accuracy(
 ) -> predictions.Accuracy:
     """How far the model can be trusted, by leaving out one result at a time."""
     return await run.modelling(predictions.accuracy, await run.slow(Snapshot.take, name), metric)
+
+
+@router.post("/sessions/{name}/what-if")
+async def try_designs(name: SessionName, question: WhatIf, caller: Viewer, run: Run) -> Designs:
+    """Every metric at the given points, and the chance that each meets the limits."""
+    return await run.modelling(what_if, await run.slow(Snapshot.take, name), question)
+
+
+@router.get("/sessions/{name}/margins")
+async def margins(name: SessionName, caller: Viewer, run: Run) -> Margins:
+    """How far the best design is from each limit, and what relaxing those that bind would buy."""
+    return await run.modelling(with_relaxations, await run.slow(Snapshot.take, name))

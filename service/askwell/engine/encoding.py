@@ -102,6 +102,7 @@ def encode_results(
     tickets = [
         t.ticket if t.ticket is not None and t.ticket_epoch == epoch else NO_TICKET for t in used
     ]
+    allowed = [losses.why_not_allowed(definition, trial.parameters) is None for trial in used]
     results = Results(
         np.array(tickets, dtype=np.int64),
         points[usable],
@@ -109,6 +110,7 @@ def encode_results(
         excess[usable],
         std_errors[usable],
         context=context[usable],
+        allowed=np.array(allowed, dtype=np.bool_),
         levels=levels[usable] if definition.fidelity else None,
         residuals=None if curves is None else residuals[usable],
     )

@@ -1,12 +1,12 @@
 """What models say about a search as a whole, whichever algorithm runs it. For a worker process."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from askwell.engine.encoding import PackedCurves, encode_results
-from askwell.optimizers.metric_model import MetricModel, ModelError
-from askwell.problem.space import Space
+from askwell.engine.encoding import PackedCurves, encode_results, task_of
+from askwell.optimizers import recommend
+from askwell.optimizers import remaining_gain as gain
+from askwell.optimizers.protocol import Results, Task
+from askwell.problem.fidelity import is_real
 from askwell.problem.stored import read_definition
 from askwell.storage.records import Trial
 
@@ -16,29 +16,31 @@ class Recommendation:
     trial: int
     expected: float
     """The objective there, without the luck of that run."""
+    is_feasible: bool
+    """More likely than not. If it is not, no result is."""
 
 
 def recommendation(stored: str, trials: list[Trial]) -> Recommendation | None:
-    """The trial whose point a model of noisy results rates best, if it has one."""
-    definition = read_definition(stored)
-    results, used = encode_results(definition, trials, everything=False)
-    values, errors = results.objectives[:, 0], results.std_errors
-    rows = np.flatnonzero(~results.failed & (results.constraints <= 0).all(axis=1))
-    assert errors is not None
-    try:
-        model = MetricModel(
-            Space.of(definition), results.points, values, errors[:, 0], True, sign=1
-        )
-    except ModelError:
+    """The trial whose point the models of noisy results rate best, if one is feasible."""
+    task, results, used = _at_real_level(stored, trials, None)
+    choice = recommend.recommended(task, results)
+    if choice is None:
         return None
-    if not len(rows):
-        return None
-    means = model.predict(results.points[rows])[0]
-    return Recommendation(
-        used[rows[means.argmin()]].number, definition.objectives[0].sign * means.min()
-    )
+    sign = read_definition(stored).objectives[0].sign
+    return Recommendation(used[choice.row].number, sign * choice.expected, choice.chance >= 0.5)
 
 
 def remaining_gain(stored: str, trials: list[Trial], curves: PackedCurves | None) -> float:
     """A further gain in the first objective that is unlikely to be exceeded. It may be infinite."""
-    return float("inf")
+    task, results, _ = _at_real_level(stored, trials, curves)
+    return gain.remaining_gain(task, results)
+
+
+def _at_real_level(
+    stored: str, trials: list[Trial], curves: PackedCurves | None
+) -> tuple[Task, Results, list[Trial]]:
+    definition = read_definition(stored)
+    real = [trial for trial in trials if is_real(definition, trial.parameters)]
+    results, used = encode_results(definition, real, curves)
+    task = task_of(definition, definition.budget)
+    return replace(task, costs=()), replace(results, levels=None), used

@@ -1,9 +1,13 @@
 """What the results say about one metric, whichever algorithm chose the points."""
 
-import numpy as np
+from functools import cached_property
 
+import numpy as np
+from scipy.spatial import KDTree
+
+from askwell.optimizers.belief import VOUCHED, Belief, Doubt, heights_of
 from askwell.optimizers.domain import Domain, Floats, Ints
-from askwell.optimizers.gp.features import Features, spread_out, thinned
+from askwell.optimizers.gp.features import Features, distances, spread_out, thinned
 from askwell.optimizers.gp.likelihood import ModelError
 from askwell.optimizers.gp.model import GaussianProcess
 from askwell.optimizers.gp.warps import long_tail
@@ -18,7 +22,9 @@ FINEST_DETAIL = 1e-4
 NEAR_REPEAT = 0.002
 """Of the results' extent. Exact results this close say the same, and count once."""
 
-IMPORTANCE_SAMPLES = 256
+BESIDE = 0.02
+"""Of a range. Within this of an exact result, a prediction is drawn onto it."""
+
 BATCH = 2000
 
 
@@ -42,7 +48,7 @@ class MetricModel:
         sign: int = 0,
         context: Floats | None = None,
     ) -> None:
-        self._domain = domain
+        self.domain, self._noisy = domain, noisy
         self._features = Features(domain, 0 if context is None else context.shape[1])
         encoded = self._features(points, context)
         rows = np.flatnonzero(np.isfinite(values))
@@ -53,6 +59,7 @@ class MetricModel:
         told = np.full(len(values), np.nan) if std_errors is None else std_errors
         first, means, errors = _merge_repeats(encoded[rows], values[rows], told[rows], noisy)
         encoded, self._sign = encoded[rows[first]], long_tail(means)
+        self._exact = encoded, means, errors
         used = _representatives(encoded, means)
         if not noisy:
             used = used[_apart(encoded[used], (sign or self._sign) * means[used])]
@@ -68,45 +75,66 @@ class MetricModel:
                 least_unit=FINEST_DETAIL * np.ptp(means),
             )
 
+    def belief(self, points: Floats) -> Belief:
+        """Without noise."""
+        batches = np.array_split(self._features(points), len(points) // BATCH + 1)
+        centre, doubt, shift, remoteness = np.hstack([self._believe(batch) for batch in batches])
+        return Belief(centre, doubt, self._in_units, shift, remoteness > VOUCHED)
+
     def predict(self, points: Floats) -> tuple[Floats, Floats]:
         """The expected value at each point, and its standard deviation without noise."""
-        batches = np.array_split(self._features(points), len(points) // BATCH + 1)
-        return self._in_units(*np.hstack([self._model.predict(batch) for batch in batches]))
-
-    def importance(self) -> Floats:
-        """Each parameter's share of the metric's variation over the domain, interactions included.
-
-        These are Sobol's total effects by Jansen's estimator, scaled to sum to 1.
-        """
-        rng = np.random.default_rng(0)
-        count = IMPORTANCE_SAMPLES * (4 if self._domain.dimension <= 12 else 1)
-        base, other = self._domain.sample(count, rng), self._domain.sample(count, rng)
-        before = self._bounded(base)
-        effects = np.zeros(self._domain.dimension)
-        for coordinate in range(len(effects)):
-            changed = base.copy()
-            changed[:, coordinate] = other[:, coordinate]
-            effects[coordinate] = np.mean((self._bounded(changed) - before) ** 2)
-        return effects / effects.sum() if effects.any() else np.full_like(effects, 1 / len(effects))
+        belief = self.belief(points)
+        return belief.mean, belief.std
 
     def leave_one_out(self) -> tuple[Ints, Floats, Floats]:
         """Indices of the results used, and the mean and deviation of each given all the others."""
-        return self._rows, *self._in_units(*self._model.leave_one_out())
+        mean, std = self._model.leave_one_out()
+        belief = Belief(mean, std, self._in_units, 0 * mean, mean > np.inf)
+        return self._rows, belief.mean, belief.std
 
-    def best_among(self, points: Floats, maximize: bool = False) -> int:
-        """The index of the point with the best expected value."""
-        mean = self.predict(points)[0]
-        return int(mean.argmax() if maximize else mean.argmin())
-
-    def _in_units(self, mean: Floats, std: Floats) -> tuple[Floats, Floats]:
-        height, spread = self._model.heights(mean, std)
-        return self._sign * self._model.scale.values(height), self._model.scale.unit * spread
-
-    def _bounded(self, points: Floats) -> Floats:
-        """Heights, held near the observed range so that a wild corner cannot decide importance."""
-        heights = self._model.heights(*self._model.predict(self._features(points)))[0]
+    def bounded(self, points: Floats) -> tuple[Floats, Floats]:
+        """Heights and their doubts, held near those seen, so that a wild corner cannot dominate."""
+        centre, doubt, *_ = self._believe(self._features(points))
         highest = self._model.factors.sample.heights.max()
-        return np.asarray(np.clip(heights, -highest, 2 * highest))
+        heights = heights_of(self._model, centre + np.array([[-1], [0], [1]]) * doubt)
+        low, middle, high = heights.clip(-highest, 2 * highest)
+        return middle, (high - low) / 2
+
+    def correlation(self, points: Floats, others: Floats) -> Floats:
+        """Of the model's errors at each point and its partner, roughly."""
+        apart = np.linalg.norm(self._features(points) - self._features(others), axis=1)
+        return self._doubt.coverage.correlation(apart)
+
+    @cached_property
+    def _doubt(self) -> Doubt:
+        runs = self._model.factors.sample.offsets + self._model.centre
+        return Doubt(self._model, runs, self._noisy)
+
+    def _believe(self, features: Floats) -> Floats:
+        """(4, n): the warped centre and doubt, the shift, and the remoteness."""
+        centre, std = self._model.predict(features)
+        remoteness = self._doubt.coverage.remoteness(features)
+        shift = np.zeros(len(features))
+        if not self._noisy and len(features):
+            # The fit leaves fine detail, such as remeshing's, unexplained. It is real all the same.
+            apart = distances(features, self._exact[0])
+            nearest, (misses, reaches) = apart.argmin(1), self._misses
+            closeness = np.exp(-((apart.min(1) / reaches[nearest]) ** 2))
+            shift = closeness * misses[nearest]
+            std = np.sqrt(std**2 + (1 - closeness) * self._model.noise)
+        return np.array([centre, self._doubt.widened(std, remoteness), shift, remoteness])
+
+    @cached_property
+    def _misses(self) -> tuple[Floats, Floats]:
+        """By how much the fit misses each exact result, and how far that is felt."""
+        points, values, errors = self._exact
+        misses = values - self._in_units(self._model.predict(points)[0])
+        neighbour = KDTree(points).query(points, k=[2])[0][:, 0]
+        return np.where(errors > 0, 0, misses), np.clip(neighbour / 3, 1e-12, BESIDE)
+
+    def _in_units(self, warped: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return self._sign * self._model.scale.values(heights_of(self._model, warped))
 
 
 def _merge_repeats(

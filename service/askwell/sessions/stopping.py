@@ -43,7 +43,11 @@ class StopCheck:
             return reached
         if reached and rule.target is not None:
             choice = compute.run("search", estimates.recommendation, self.definition, self.results)
-            if choice and objective.sign * choice.expected <= objective.sign * rule.target:
+            if (
+                choice
+                and choice.is_feasible
+                and objective.sign * choice.expected <= objective.sign * rule.target
+            ):
                 target = quantity(rule.target, objective.unit)
                 return f"the model expects trial {choice.trial} to reach the target of {target}"
         if rule.gain is not None:

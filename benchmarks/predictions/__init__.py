@@ -1,0 +1,1 @@
+"""Whether intervals hold the truth, and whether the outlook can be believed."""
