@@ -24,6 +24,8 @@ SHARE = 0.05
 REACH = 0.15
 """Of each range: how far the design may follow."""
 NUDGE = 1e-4
+LEAST_DOUBT = 0.05
+"""Of a gain: it rests on slopes, which a model knows less well than values."""
 
 
 class Margins(BaseModel):
@@ -67,7 +69,7 @@ def _relax(local: "_LocalProblem", today: Values, margin: Margin) -> Relaxation 
     gain = max(objective.sign * (before[objective.name].mean - after[objective.name].mean), 0)
     # Doubt about the limited metric is doubt about how far the design may really go.
     limited = after.get(margin.name or "")
-    doubts = before[objective.name].std, after[objective.name].std
+    doubts = before[objective.name].std, after[objective.name].std, LEAST_DOUBT * gain
     reach = 1.96 * hypot(*doubts, gain / by * limited.std if limited else 0)
     extrapolated = any(estimate.extrapolated for estimate in after.values())
     return Relaxation(
