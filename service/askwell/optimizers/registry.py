@@ -7,6 +7,7 @@ import numpy as np
 
 from askwell.optimizers import bayesian, evolution
 from askwell.optimizers.bayesian.calibration.search import Calibration
+from askwell.optimizers.bayesian.sources.search import Learning
 from askwell.optimizers.protocol import Optimizer, State, Task
 from askwell.optimizers.sampling import RandomSearch, Sobol
 
@@ -22,6 +23,8 @@ def create(
     name: str, task: Task, options: Mapping[str, Any], seed: int | Sequence[int]
 ) -> Optimizer:
     algorithm = Calibration if name == Calibration.name and task.outputs else ALGORITHMS[name]
+    if name == Learning.name and (task.sources or task.costs):
+        algorithm = Learning
     settings = algorithm.options_type.model_validate(dict(options))
     return algorithm(task, settings, np.random.default_rng(seed))
 
