@@ -1,6 +1,7 @@
 """Real servers and databases. The shared ones last for a test process, so use fresh names."""
 
 import os
+from pathlib import Path
 from subprocess import CompletedProcess
 from unittest import mock
 
@@ -12,6 +13,13 @@ from tests.support.server import Server, clean_environment
 DATABASES = ["sqlite", "postgres"]
 SLOWEST = ("test_installs.py", "test_restarts.py", "test_durability.py")
 SLOW_FIXTURES = {"browser", "postgres", "uv"}
+# Folders and files in which most tests run whole searches or start processes.
+SLOW_PATHS = (
+    *("benchmarks", "docs", "examples", "proofs", "released", "engine/test_restarts.py"),
+    *("optimizers/bayesian", "optimizers/evolution/test_real_problems.py"),
+    *("optimizers/evolution/test_variants.py", "optimizers/test_conformance.py"),
+    *("client/cli/test_run.py", "client/running/test_optimize.py"),
+)
 
 
 def pytest_addoption(parser):
@@ -29,6 +37,8 @@ def pytest_collection_modifyitems(config, items):
 
 
 def is_slow(item):
+    if any(item.path.is_relative_to(Path(__file__).parent / path) for path in SLOW_PATHS):
+        return True
     # A fixture that a parameter picks is not among the item's fixtures.
     parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
     needs = {*item.fixturenames, *(value for value in parameters if isinstance(value, str))}

@@ -3,8 +3,6 @@ import pytest
 from benchmarks.durability.storm import Size, run_storm
 from benchmarks.service import load
 
-pytestmark = pytest.mark.slow
-
 
 @pytest.mark.parametrize("kind", ["sqlite", "postgres"])
 def test_kills_and_dropped_answers_lose_nothing(kind, request, tmp_path):

@@ -11,8 +11,6 @@ import pytest
 from tests.support.released import missing_from, unpack
 from tests.support.server import clean_environment
 
-pytestmark = pytest.mark.slow
-
 SESSION = """
 budget = 6
 algorithm = "sobol"

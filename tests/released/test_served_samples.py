@@ -19,7 +19,7 @@ def released_postgres(postgres):
     return database
 
 
-@pytest.fixture(scope="module", params=["postgres", pytest.param("backup", marks=pytest.mark.slow)])
+@pytest.fixture(scope="module", params=["postgres", "backup"])
 def upgraded(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("released")
     if request.param == "postgres":
@@ -76,7 +76,6 @@ def test_tokens_stay_as_they_were_and_sessions_can_be_added(upgraded, askwell_se
     assert Api(upgraded.url, ADMIN_TOKEN).create().trials() == []
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("number", "name"), list(enumerate(ANSWERS, 1)))
 def test_an_export_imports_whole_and_goes_on(sqlite_api, number, name):
     session = sqlite_api.session(name)
@@ -98,7 +97,6 @@ def test_a_released_postgres_is_backed_up_before_its_upgrade(postgres, tmp_path,
             assert_whole(Api(released.url, ADMIN_TOKEN).session(name), *answers)
 
 
-@pytest.mark.slow
 def test_the_released_server_refuses_todays_database(database, tmp_path, askwell_server):
     before = askwell_server("migrate", "--database", database).stdout
 
