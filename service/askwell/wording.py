@@ -1,9 +1,12 @@
 """Numbers, durations and counts as people read them."""
 
-from askwell.problem.definition import Objective
+from collections.abc import Sequence
+from math import floor, log10
+
 from askwell.problem.fields import Value
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
+DIGITS = 5
 
 
 def exact(value: Value) -> str:
@@ -13,13 +16,21 @@ def exact(value: Value) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def rounded(value: Value, digits: int = 5) -> str:
+def rounded(value: Value, digits: int = DIGITS) -> str:
     if not isinstance(value, float):
         return exact(value)
-    return f"{value:.0f}" if 10**digits <= abs(value) < 1e9 else f"{value:.{digits}g}"
+    text = f"{value:.{digits}g}"
+    return f"{value:.0f}" if "e" in text and 1 <= abs(value) < 1e9 else text
 
 
-def quantity(value: Value, unit: str | None, digits: int = 5) -> str:
+def digits_within(value: Value, spread: float | None) -> int:
+    """As many as reach the second digit of the value's uncertainty."""
+    if not isinstance(value, float) or not value or not spread:
+        return DIGITS
+    return min(max(floor(log10(abs(value))) - floor(log10(spread)) + 2, 3), 10)
+
+
+def quantity(value: Value, unit: str | None, digits: int = DIGITS) -> str:
     return f"{rounded(value, digits)} {unit}" if unit else rounded(value, digits)
 
 
@@ -27,8 +38,15 @@ def heading(name: str, unit: str | None) -> str:
     return f"{name} [{unit}]" if unit else name
 
 
-def heading_of(objective: Objective) -> str:
-    return heading(shortened(objective.name, 30), objective.unit)
+def percent(share: float) -> str:
+    """Never 0% or 100% for a share that is not."""
+    if 0 < share < 0.005:
+        return "under 1%"
+    return "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:].removesuffix(".") + "."
 
 
 def duration(seconds: float) -> str:
@@ -51,6 +69,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" + ("" if count == 1 else "s")
 
 
+def numbered(noun: str, numbers: Sequence[int]) -> str:
+    """`trial 4`, `trials 1, 2 and 4`, or `trials 1 to 5`."""
+    *others, last = numbers
+    if len(others) > 1 and last - others[0] == len(others):
+        return f"{noun}s {others[0]} to {last}"
+    return f"{noun}s {', '.join(map(str, others))} and {last}" if others else f"{noun} {last}"
+
+
 def shortened(text: str, length: int) -> str:
     """Cut in the middle, since long names often differ only at the end."""
     if len(text) <= length:
@@ -64,7 +90,7 @@ def spelled(data: object) -> str:
     if isinstance(data, dict):
         text = ", ".join(f"{k} = {spelled(v)}" for k, v in data.items() if v is not None)
     elif isinstance(data, list):
-        text = "; ".join(map(spelled, data))
+        text = "; ".join(map(spelled, data[:200]))
     else:
         text = rounded(data) if isinstance(data, Value) else ""
     return shortened(text, 400) or "none"

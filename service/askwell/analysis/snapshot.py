@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
+from askwell.analysis.digits import digits_for
 from askwell.problem import losses
 from askwell.problem.definition import Definition, Objective
 from askwell.problem.space import key_of
@@ -15,9 +16,10 @@ from askwell.sessions.scope import reading
 from askwell.sessions.service import Service
 from askwell.sessions.views import SessionView, worked_out
 from askwell.storage.records import Trial, TrialState
+from askwell.wording import heading, shortened
 
 MOST_METRICS = 16
-INFEASIBLE = "infeasible"
+INFEASIBLE, PARTIAL = "infeasible", "partial"
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,13 +97,23 @@ class Snapshot:
         others = (name for name in told if name not in needed)
         return needed + list(islice(others, max(MOST_METRICS - len(needed), 0)))
 
+    @cached_property
+    def told_names(self) -> list[str]:
+        """What a form asks for: the metrics that must be told, then others that can be."""
+        definition = self.definition
+        names = [*definition.required_metrics, *definition.told_behind(self.metric_names)]
+        return list(dict.fromkeys(names))
+
     @property
     def units(self) -> dict[str, str]:
         return self.definition.units
 
+    def heading(self, name: str) -> str:
+        return heading(shortened(name, 30), self.units.get(name))
+
     def limits_on(self, metric: str) -> list[str]:
         """Each constraint on a metric, without the name if it starts with it: `≥ 3`."""
-        limits = self.definition.outcome_inequalities
+        limits = self.definition.parameter_inequalities + self.definition.outcome_inequalities
         texts = dict.fromkeys(limit.text for limit in limits if metric in limit.names)
         short = (re.sub(rf"^{re.escape(metric)}\s*(?=[<>])", "", text) for text in texts)
         return [text.replace(">=", "≥").replace("<=", "≤") for text in short]
@@ -118,9 +130,48 @@ class Snapshot:
             return []
         return losses.violations(self.definition, trial)
 
+    def lacking(self, trial: Trial) -> list[str]:
+        """The objectives that a completed trial has no value for."""
+        names = self.definition.objective_names if trial.state == TrialState.COMPLETED else []
+        return [name for name in names if name not in trial.metrics]
+
     def standing(self, trial: Trial) -> str:
-        """The trial's state, or `infeasible`."""
-        return INFEASIBLE if self.violations(trial) else trial.state
+        """The trial's state, `infeasible`, or `partial` if it lacks an objective."""
+        if self.violations(trial):
+            return INFEASIBLE
+        return PARTIAL if self.lacking(trial) else trial.state
+
+    def remarks(self, trial: Trial) -> list[str]:
+        """Why a trial cannot be the best."""
+        if trial.state != TrialState.COMPLETED:
+            return [trial.reason] if trial.reason else []
+        outside = losses.outside_bounds(self.definition, trial.parameters)
+        return [
+            *(f"breaks {text}" for text in self.violations(trial)),
+            *(f"no value for {name}" for name in self.lacking(trial)),
+            *(f"{name} is out of bounds" for name in outside),
+        ]
+
+    def penalties(self, metric: str) -> set[float]:
+        """The values of a metric that only stand in for a failure."""
+        return {
+            t.metrics[metric] for t in losses.penalised(self.definition, self.completed, metric)
+        }
+
+    def digits(self, trial: Trial) -> dict[str, int]:
+        """By name, enough for the trial's numbers to bear out every verdict on it."""
+        return digits_for(self.definition, trial.parameters, trial.metrics)
+
+    @cached_property
+    def gain_on_start(self) -> float | None:
+        """How much better the best is than the start. It can be negative if that broke a limit."""
+        objective = self.definition.objectives[0]
+        if self.best is None or self.start is None or objective.name not in self.start.metrics:
+            return None
+        before, after = (trial.metrics[objective.name] for trial in (self.start, self.best))
+        return (
+            None if before in self.penalties(objective.name) else objective.sign * (before - after)
+        )
 
     def record_breakers(self, objective: Objective, trials: Iterable[Trial]) -> list[Trial]:
         """Those of the trials that beat all before them."""

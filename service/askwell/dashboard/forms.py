@@ -1,28 +1,62 @@
 """Reading what people type."""
 
+import base64
 from collections.abc import Mapping
 from contextlib import suppress
 from urllib.parse import parse_qsl
 
 from fastapi import Request
-from starlette.datastructures import ImmutableMultiDict
+from starlette.datastructures import ImmutableMultiDict, UploadFile
+from starlette.types import Message
 
 from askwell import limits
 from askwell.api.bodies import read_body
 from askwell.errors import ConflictError, InvalidError
 from askwell.problem.definition import Definition
-from askwell.problem.fields import Values, shown
+from askwell.problem.fields import Value, Values, shown
 
 Form = ImmutableMultiDict[str, str]
 
 CORRECTABLE = InvalidError, ConflictError
 """Refusals after which a form is shown again, as it was typed."""
+UPLOAD_BYTES = limits.FILE_BYTES * 4 // 3 + limits.BODY_BYTES
+MOST_FIELDS = 10_000
 
 
 async def read_form(request: Request) -> Form:
     body = await read_body(request, limits.BODY_BYTES)
     fields = parse_qsl(body.decode(errors="replace"), keep_blank_values=True)
     return Form([(name, text.strip()) for name, text in fields])
+
+
+async def read_form_with_file(request: Request) -> Form:
+    """A chosen file becomes the fields `filename` and `content`, which a page can send again."""
+    if not request.headers.get("content-type", "").startswith("multipart/"):
+        return await read_form(request)
+    body = await read_body(request, UPLOAD_BYTES)
+
+    async def replay() -> Message:
+        return {"type": "http.request", "body": body}
+
+    fields, chosen = [], []
+    parsing = Request(request.scope, replay).form(
+        max_fields=MOST_FIELDS, max_part_size=UPLOAD_BYTES
+    )
+    async with parsing as form:
+        for name, value in form.multi_items():
+            if not isinstance(value, UploadFile):
+                fields.append((name, value.strip("\r\n" if name == "pasted" else None)))
+            elif value.filename:
+                content = base64.b64encode(await value.read()).decode()
+                chosen = [("filename", value.filename), ("content", content)]
+    return Form(fields + chosen)  # of two fields with one name, the last counts
+
+
+def file_in(form: Form) -> bytes:
+    try:
+        return base64.b64decode(form.get("content", ""))
+    except ValueError:
+        raise InvalidError("the file arrived damaged; choose it again") from None
 
 
 def as_number(text: str) -> int | float | None:
@@ -40,18 +74,30 @@ def read_number(text: str, field: str) -> int | float | None:
     return number
 
 
+def read_numbers(form: Mapping[str, str], prefix: str) -> dict[str, int | float | None]:
+    return {name: read_number(text, name) for name, text in prefixed(form, prefix).items()}
+
+
+def read_lines(text: str) -> list[str]:
+    return [line.strip() for line in text.splitlines() if line.strip()]
+
+
 def prefixed(form: Mapping[str, str], prefix: str) -> dict[str, str]:
     """The fields called `prefix.name` that are filled in, by name."""
     start = f"{prefix}."
     return {key[len(start) :]: text for key, text in form.items() if key.startswith(start) and text}
 
 
-def read_parameters(form: Form, definition: Definition) -> Values:
+def read_choice(text: str, choices: list[Value]) -> Value:
+    return next((choice for choice in choices if str(choice).strip() == text), text)
+
+
+def read_parameters(form: Mapping[str, str], definition: Definition) -> Values:
     values: Values = {}
     for name, text in prefixed(form, "parameter").items():
         choices = definition.by_name[name].choices if name in definition.by_name else None
         if choices:
-            values[name] = next((c for c in choices if str(c).strip() == text), text)
+            values[name] = read_choice(text, choices)
         elif (number := read_number(text, name)) is not None:
             values[name] = number
     return values

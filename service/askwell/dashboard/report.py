@@ -10,7 +10,12 @@ from askwell.dashboard.rendering import templates
 from askwell.sessions.service import Service
 
 MOST_ROWS = 2000
-TABS = contents.overview, contents.trials, contents.modelled, contents.history
+TABS = (
+    contents.overview_tab,
+    contents.trials_tab,
+    contents.model_tab,
+    contents.activity_tab,
+)
 
 
 def report_of(service: Service, name: str) -> str:
@@ -21,8 +26,9 @@ def report_of(service: Service, name: str) -> str:
         f"default-src 'none'; script-src {_hash_of(plotly)} {_hash_of(script)}; "
         "style-src 'unsafe-inline'; img-src data: blob:"
     )
+    tabs = [*TABS, *([contents.fit_tab] if snapshot.definition.measured else [])]
     return templates.get_template("report.html").render(
-        {key: part for tab in TABS for key, part in tab(service, snapshot, {}).items()},
+        {key: part for tab in tabs for key, part in tab(service, snapshot, {}).items()},
         snapshot=snapshot,
         session=snapshot.session,
         rows=snapshot.trials[-MOST_ROWS:],

@@ -10,9 +10,12 @@ from askwell.problem.definition import Definition
 def curl_lines(definition: Definition, needs_token: bool) -> str:
     session = f'"$ASKWELL_URL"/v1/sessions/{quote(definition.name, safe="")}'
     curl = 'curl -sS -H "Authorization: Bearer $ASKWELL_TOKEN"' if needs_token else "curl -sS"
-    metrics = json.dumps(
-        {"metrics": dict.fromkeys(definition.required_metrics, 1.5)}, ensure_ascii=False
-    )
+    curves = {
+        name: {"x": [min(curve.x or ()), max(curve.x or ())], "y": [1.5, 2.5]}
+        for name, curve in definition.measured_curves.items()
+    }
+    told = {"metrics": dict.fromkeys(definition.required_metrics, 1.5), "curves": curves}
+    body = json.dumps({field: part for field, part in told.items() if part}, ensure_ascii=False)
     return "\n".join(
         [
             "# Ask for the next point. The answer holds the trial's id and parameters.",
@@ -20,21 +23,27 @@ def curl_lines(definition: Definition, needs_token: bool) -> str:
             "",
             "# Run it. Then tell the result, with that id and your own numbers.",
             f'{curl} {session}/trials/"$TRIAL"/tell \\',
-            f"  -d {shlex.quote(metrics)}",
+            f"  -d {shlex.quote(body)}",
         ]
     )
 
 
 def python_lines(definition: Definition) -> str:
-    metrics = ", ".join(f"{name!r}: result[{name!r}]" for name in definition.required_metrics)
+    told = {"metrics": definition.required_metrics, "curves": list(definition.measured_curves)}
+    arguments = ", ".join(
+        f"{field}={{{', '.join(f'{name!r}: result[{name!r}]' for name in names)}}}"
+        for field, names in told.items()
+        if names or (field == "metrics" and not told["curves"])
+    )
+    note = '; a curve is {"x": [...], "y": [...]}' if told["curves"] else ""
     return "\n".join(
         [
             "from askwell_client import Client",
             "",
             "with Client() as client:  # reads ASKWELL_URL and ASKWELL_TOKEN",
             f"    for trial in client.session({definition.name!r}):",
-            "        result = simulate(trial.parameters)  # your solver",
-            f"        trial.tell(metrics={{{metrics}}})",
+            f"        result = simulate(trial.parameters)  # your solver{note}",
+            f"        trial.tell({arguments})",
         ]
     )
 

@@ -23,6 +23,7 @@ from askwell.wording import duration
 COLOURS = {
     "completed": ACCENT,
     "infeasible": "#e0bd85",
+    "partial": "#8fa9b3",
     "running": PALE_ACCENT,
     "failed": RED,
     "expired": GREY,

@@ -15,6 +15,7 @@ T = TypeVar("T")
 
 ACCENT, PALE_ACCENT, BAND = "#0f6f8f", "#6fb1c7", "rgba(15, 111, 143, 0.14)"
 GOLD, AMBER, RED, GREY, INK = "#f2b21b", "#c47a12", "#c2412d", "#9aa5b1", "#1c2733"
+GREEN = "#17703f"
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 SERIES = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"
 STAR = {"symbol": "star", "size": 15, "color": GOLD, "line": {"color": INK, "width": 1}}
@@ -22,7 +23,7 @@ DOT = {"size": 7, "color": PALE_ACCENT}
 RING = {"size": 7, "color": AMBER, "symbol": "circle-open", "line": {"width": 1.3}}
 
 MOST_POINTS = 1500
-HOVER_PARAMETERS = 6
+HOVER_VALUES = 6
 
 
 def label(text: str, length: int = 40) -> str:
@@ -66,16 +67,14 @@ def markers(snapshot: Snapshot, name: str, trials: Sequence[Trial], marker: Json
 
 def _description(snapshot: Snapshot, trial: Trial) -> str:
     definition = snapshot.definition
-    shown = definition.parameters[:HOVER_PARAMETERS]
-    results = [(o.name, trial.metrics.get(o.name), o.unit) for o in definition.objectives]
-    settings = [(p.name, trial.parameters.get(p.name), p.unit) for p in shown]
+    values, digits = {**trial.metrics, **trial.parameters}, snapshot.digits(trial)
+    names = [*definition.metric_names[:HOVER_VALUES], *list(definition.by_name)[:HOVER_VALUES]]
     lines = [
-        f"{shortened(name, 30)}: {quantity(value, unit)}"
-        for name, value, unit in [*results, *settings]
-        if value is not None
+        f"{shortened(name, 30)}: {quantity(values[name], snapshot.units.get(name), digits[name])}"
+        for name in names
+        if name in values
     ]
-    lines += [f"breaks {text}" for text in snapshot.violations(trial)[:3]]
-    lines += [trial.reason] if trial.reason else []
+    lines += snapshot.remarks(trial)[:3]
     return "<br>".join([f"<b>Trial {trial.number}</b>", *(label(line, 60) for line in lines)])
 
 

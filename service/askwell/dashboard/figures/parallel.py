@@ -10,17 +10,19 @@ from math import isfinite, log
 
 from askwell.analysis.snapshot import Snapshot
 from askwell.dashboard.figures.common import ACCENT, GOLD, INK, Json, figure, label, thinned
-from askwell.dashboard.figures.progress import objective_axis
-from askwell.problem.definition import Objective
+from askwell.dashboard.figures.limits import forbidden
+from askwell.dashboard.figures.progress import metric_axis
 from askwell.problem.parameters import Parameter
 from askwell.storage.records import Trial, TrialState
-from askwell.wording import exact, rounded
+from askwell.wording import DIGITS, exact, rounded
 
 MOST_LINES = 400
 """In each band."""
 MOST_TICKS = 8
 MOST_UPRIGHT_TITLES = 10
 LEADING_SHARE = 0.2
+TICK_ROOM = 0.07
+FORBIDDEN = {"fillcolor": "rgba(194, 65, 45, 0.45)", "line": {"width": 0}}
 
 
 @dataclass(frozen=True)
@@ -30,12 +32,17 @@ class Axis:
     height_of: Callable[[Trial], float | None]
     """From 0 to 1."""
     ticks: Sequence[tuple[float, str]]
+    forbidden: Sequence[tuple[float, float]] = ()
+    """The stretches that break a limit."""
 
 
 def parallel_coordinates(snapshot: Snapshot, trials: Sequence[Trial]) -> Json | None:
     definition = snapshot.definition
     axes = [_parameter_axis(p) for p in definition.parameters if p.scale.levels != 1]
-    axes += [_objective_axis(snapshot, objective) for objective in definition.objectives]
+    objectives = definition.objective_names
+    limited = [name for name in snapshot.metric_names if snapshot.limits_on(name)]
+    metrics = [*(name for name in limited if name not in objectives), *objectives]
+    axes += [_metric_axis(snapshot, name) for name in metrics]
     traces = [_lines(axes, *band) for band in _bands(snapshot, trials)]
     if not any(trace["x"] for trace in traces):
         return None
@@ -55,6 +62,11 @@ def parallel_coordinates(snapshot: Snapshot, trials: Sequence[Trial]) -> Json | 
             | {"font": {"size": 11}, "bgcolor": "rgba(255, 255, 255, 0.8)", "xshift": 2}
             for x, axis in enumerate(axes)
             for y, text in axis.ticks
+        ],
+        shapes=[
+            {"type": "rect", "x0": x - 0.03, "x1": x + 0.03, "y0": bottom, "y1": top, **FORBIDDEN}
+            for x, axis in enumerate(axes)
+            for bottom, top in axis.forbidden
         ],
         dragmode="select",
         showlegend=True,
@@ -118,19 +130,26 @@ def _parameter_axis(parameter: Parameter) -> Axis:
     return Axis(parameter.name, parameter.unit, height_of, ticks)
 
 
-def _objective_axis(snapshot: Snapshot, objective: Objective) -> Axis:
-    axis = objective_axis(snapshot, objective, "auto")
+def _metric_axis(snapshot: Snapshot, name: str) -> Axis:
+    axis = metric_axis(snapshot, name)
 
     def stretched(value: float) -> float:
         return log(axis.place(value)) if axis.log else axis.place(value)
 
     bottom, top = stretched(axis.low), stretched(axis.high)
 
-    def height_of(trial: Trial) -> float | None:
-        if trial.state != TrialState.COMPLETED or objective.name not in trial.metrics:
-            return None
-        value = stretched(trial.metrics[objective.name])
-        return (value - bottom) / (top - bottom) if top > bottom else 0
+    def height(value: float) -> float:
+        return (stretched(value) - bottom) / (top - bottom) if top > bottom else 0
 
-    ticks = [(0.0, rounded(axis.low, 3)), (1.0, rounded(axis.high, 3))]
-    return Axis(objective.name, objective.unit, height_of, ticks if top > bottom else ticks[:1])
+    def height_of(trial: Trial) -> float | None:
+        has_value = trial.state == TrialState.COMPLETED and name in trial.metrics
+        return height(trial.metrics[name]) if has_value else None
+
+    stretches = forbidden(snapshot.definition, name, axis.place(axis.low), axis.place(axis.high))
+    edges = [end for stretch in stretches for end in stretch if 0 < height(end) < 1]
+    ticks: list[tuple[float, str]] = []
+    for value, digits in (*((edge, DIGITS) for edge in edges), (axis.low, 3), (axis.high, 3)):
+        if all(abs(height(value) - taken) > TICK_ROOM for taken, _ in ticks):
+            ticks.append((height(value), rounded(value, digits)))
+    spans = [(height(low), height(high)) for low, high in stretches]
+    return Axis(name, snapshot.units.get(name), height_of, ticks, spans)

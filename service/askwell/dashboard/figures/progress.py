@@ -6,7 +6,9 @@ from askwell.analysis.snapshot import INFEASIBLE, Snapshot
 from askwell.dashboard.figures.common import (
     ACCENT,
     DOT,
+    GREEN,
     GREY,
+    INK,
     RED,
     RING,
     STAR,
@@ -21,15 +23,21 @@ from askwell.dashboard.figures.common import (
 from askwell.dashboard.figures.value_axis import Scale, ValueAxis
 from askwell.problem.definition import Objective
 from askwell.storage.records import Trial, TrialState
-from askwell.wording import heading_of, quantity
+from askwell.wording import quantity
 
 CROSS = {"symbol": "x-thin", "size": 7, "line": {"color": RED, "width": 1.8}}
+START = {"symbol": "square-open", "size": 13, "color": INK, "line": {"width": 1.2}}
 CROWD = 300
 
 
-def objective_axis(snapshot: Snapshot, objective: Objective, scale: Scale) -> ValueAxis:
-    values = [t.metrics[objective.name] for t in snapshot.completed if objective.name in t.metrics]
-    return ValueAxis.fitting(values, [t.metrics[objective.name] for t in snapshot.front], scale)
+def metric_axis(snapshot: Snapshot, name: str, scale: Scale = "auto") -> ValueAxis:
+    values, keep = (
+        [trial.metrics[name] for trial in trials if name in trial.metrics]
+        for trials in (snapshot.completed, snapshot.front)
+    )
+    if name == snapshot.definition.objectives[0].name and (target := _target_of(snapshot)):
+        keep.append(target)
+    return ValueAxis.fitting(values, keep, scale, snapshot.penalties(name))
 
 
 def convergence(snapshot: Snapshot, objective: Objective, axis: ValueAxis) -> Json:
@@ -52,7 +60,9 @@ def convergence(snapshot: Snapshot, objective: Objective, axis: ValueAxis) -> Js
         *(points(*group) for group in _by_feasibility(snapshot, within)),
         points("Off the scale", beyond, {"symbol": arrows, "size": 9, "color": GREY}),
         _staircase("Best so far", steps, last, axis, {"color": ACCENT, "width": 2.5}),
+        points("Start", [trial for trial in within if trial is snapshot.start], START),
         points("Best", records[-1:], STAR),
+        _target(snapshot, last, axis),
         markers(snapshot, "Failed", failed, CROSS)
         | {"x": [trial.number for trial in failed], "y": [0] * len(failed), "yaxis": "y2"},
     ]
@@ -61,9 +71,19 @@ def convergence(snapshot: Snapshot, objective: Objective, axis: ValueAxis) -> Js
     return figure(
         traces,
         xaxis=_count_axis("Trial", last) | {"anchor": "y2" if failed else "y"},
-        yaxis=axis.layout(heading_of(objective)) | {"domain": [0.07 if failed else 0, 1]},
+        yaxis=axis.layout(snapshot.heading(name)) | {"domain": [0.07 if failed else 0, 1]},
         yaxis2=strip,
     )
+
+
+def _target(snapshot: Snapshot, last: int, axis: ValueAxis) -> Json:
+    target = _target_of(snapshot)
+    steps = [] if target is None or not axis.holds(target) else [(1, target)]
+    return _staircase("Target", steps, last, axis, {"color": GREEN, "width": 1.5, "dash": "dash"})
+
+
+def _target_of(snapshot: Snapshot) -> float | None:
+    return snapshot.definition.stop.target if snapshot.definition.stop else None
 
 
 def _by_feasibility(
@@ -99,7 +119,7 @@ def _count_axis(title: str, last: int) -> Json:
 
 
 def pareto(snapshot: Snapshot, across: Objective, up: Objective) -> Json:
-    x_axis, y_axis = (objective_axis(snapshot, objective, "auto") for objective in (across, up))
+    x_axis, y_axis = (metric_axis(snapshot, objective.name) for objective in (across, up))
 
     def points(title: str, trials: Sequence[Trial], marker: Json) -> Json:
         return markers(snapshot, title, trials, marker) | {
@@ -118,8 +138,8 @@ def pareto(snapshot: Snapshot, across: Objective, up: Objective) -> Json:
         front |= {"mode": "lines+markers", "line": {"shape": "hv", "color": ACCENT, "width": 1.5}}
     return figure(
         [*(points(*group) for group in _by_feasibility(snapshot, thinned(visible))), front],
-        xaxis=x_axis.layout(heading_of(across)),
-        yaxis=y_axis.layout(heading_of(up)),
+        xaxis=x_axis.layout(snapshot.heading(across.name)),
+        yaxis=y_axis.layout(snapshot.heading(up.name)),
     )
 
 
@@ -127,17 +147,19 @@ def comparison(snapshots: Sequence[Snapshot], scale: Scale) -> tuple[Json, Value
     """Each session's best first objective against its number of results."""
     courses = [_course(snapshot) for snapshot in snapshots]
     values = [value for steps in courses for _, value in steps]
-    axis = ValueAxis.fitting(values, [steps[-1][1] for steps in courses if steps], scale)
+    penalties = {v for s in snapshots for v in s.penalties(s.definition.objectives[0].name)}
+    axis = ValueAxis.fitting(values, [steps[-1][1] for steps in courses if steps], scale, penalties)
     traces = []
     for index, (snapshot, steps) in enumerate(zip(snapshots, courses, strict=True)):
-        name, unit = label(snapshot.session.name), snapshot.definition.objectives[0].unit
+        name = label(snapshot.session.name)
+        unit = snapshot.units.get(snapshot.definition.objectives[0].name)
         texts = [f"{name}<br>{label(quantity(value, unit))}" for _, value in steps + steps[-1:]]
         traces.append(
             _staircase(name, steps, len(snapshot.results), axis, series_line(index))
             | {"mode": "lines+markers", "marker": {"size": 5}}
             | {"hovertext": texts, "hoverinfo": "x+text"}
         )
-    headings = {heading_of(snapshot.definition.objectives[0]) for snapshot in snapshots}
+    headings = {s.heading(s.definition.objectives[0].name) for s in snapshots}
     return figure(
         traces,
         xaxis=_count_axis("Results", max(len(snapshot.results) for snapshot in snapshots)),

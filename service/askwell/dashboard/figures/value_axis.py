@@ -10,9 +10,9 @@ from askwell.dashboard.figures.common import Json, titled
 Scale = Literal["auto", "linear", "log"]
 
 LOG_RATIO = 100
-# The gap that sets outliers apart, as a multiple of the others' span, and the share they may be.
-PENALTIES = 1000, 0.6
-STRAGGLERS = 4, 0.1
+GAP = 4
+"""What sets outliers apart, as a multiple of the span of the others."""
+OUTLYING_SHARE = 0.1
 FEWEST_INLIERS = 4
 
 
@@ -25,17 +25,21 @@ class ValueAxis:
 
     @classmethod
     def fitting(
-        cls, values: Iterable[float], keep: Collection[float] = (), scale: Scale = "auto"
+        cls,
+        values: Iterable[float],
+        keep: Collection[float] = (),
+        scale: Scale = "auto",
+        penalties: Collection[float] = (),
     ) -> "ValueAxis":
-        """Outliers are left beyond its ends, unless they are among `keep`."""
+        """Penalties lie beyond its ends, and on a linear scale outliers too, but for `keep`."""
         everything = sorted({*values, *keep}) or [0.0]
-        inliers = _without(everything, *PENALTIES)
+        real = [value for value in everything if value not in penalties] or everything
+        inliers = _without_outliers(real)
         low, high = min([inliers[0], *keep]), max([inliers[-1], *keep])
-        log = low > 0 and (scale == "log" or (scale == "auto" and high / low > LOG_RATIO))
         can_be_log = low > 0
-        if not log:
-            inliers = _without(inliers, *STRAGGLERS)
-            low, high = min([inliers[0], *keep]), max([inliers[-1], *keep])
+        log = can_be_log and (scale == "log" or (scale == "auto" and high / low > LOG_RATIO))
+        if log:
+            low, high = min(low, *(value for value in real if value > 0)), max(high, real[-1])
         # A margin, so that an outlier is not taken for the last of the others.
         margin = 0.08 * (high - low)
         if everything[0] < low:
@@ -55,16 +59,15 @@ class ValueAxis:
         return titled(title, type="log" if self.log else "linear", uirevision=str(self.log))
 
 
-def _without(ascending: list[float], gap: float, share: float) -> list[float]:
-    below = ascending[: _count_inliers(ascending, gap, share)]
-    mirrored = [-value for value in reversed(below)]
-    return below[-_count_inliers(mirrored, gap, share) :]
+def _without_outliers(ascending: list[float]) -> list[float]:
+    below = ascending[: _count_inliers(ascending)]
+    return below[-_count_inliers([-value for value in reversed(below)]) :]
 
 
-def _count_inliers(ascending: list[float], gap: float, share: float) -> int:
+def _count_inliers(ascending: list[float]) -> int:
     total = len(ascending)
-    for count in range(max(total - max(int(share * total), 1), FEWEST_INLIERS), total):
+    for count in range(max(total - max(int(OUTLYING_SHARE * total), 1), FEWEST_INLIERS), total):
         span = ascending[count - 1] - ascending[0]
-        if gap * span < ascending[count] - ascending[count - 1]:
+        if GAP * span < ascending[count] - ascending[count - 1]:
             return count
     return total

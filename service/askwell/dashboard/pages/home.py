@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from fastapi import Response
 
-from askwell.access.tokens import Role
+from askwell.access.roles import Role
 from askwell.analysis.snapshot import Snapshot
 from askwell.analysis.summary import summary_of
 from askwell.dashboard.contents import scale_of
@@ -54,7 +54,11 @@ async def compare_page(visit: ByViewer) -> Response:
     def render(service: Service) -> Response:
         snapshots = [Snapshot.take(service, name) for name in names]
         plot, axis = comparison(snapshots, scale_of(query)) if snapshots else (None, None)
-        objectives = {snapshot.definition.objectives[0] for snapshot in snapshots}
+        objectives = {
+            (o.name, o.goal, s.units.get(o.name))
+            for s in snapshots
+            for o in s.session.objectives[:1]
+        }
         return visit.page(
             "compare.html",
             sessions=sessions,

@@ -1,22 +1,34 @@
-"""Pausing a session, changing its budget and deleting it."""
+"""Pausing a session, changing its budget, bounds and limits, and deleting it."""
+
+import hashlib
+from collections.abc import Callable
+from typing import Any
 
 from fastapi import Response
 
-from askwell.dashboard.forms import CORRECTABLE, read_form, read_number
+from askwell.dashboard.definition_form import constraints_in, stop_in
+from askwell.dashboard.forms import CORRECTABLE, Form, read_form, read_number
 from askwell.dashboard.pages.session import show
 from askwell.dashboard.rendering import session_path
 from askwell.dashboard.routing import page_router
 from askwell.dashboard.visits import ByAdmin, ByViewer, Visit
-from askwell.errors import validated
+from askwell.errors import ConflictError, validated
 from askwell.problem.fields import shown
 from askwell.sessions import editing, lifecycle
+from askwell.sessions.views import SessionView
 
 router = page_router()
 
 
 @router.get("/sessions/{name}/manage")
 async def manage_page(name: str, visit: ByViewer) -> Response:
-    return await show(visit, name, "manage.html")
+    return await _show_page(visit, name)
+
+
+async def _show_page(visit: Visit, name: str, status: int = 200, **context: Any) -> Response:
+    return await show(
+        visit, name, "manage.html", status=status, fingerprint=_fingerprint, **context
+    )
 
 
 async def _edit(visit: Visit, name: str, note: str, **changes: object) -> Response:
@@ -32,17 +44,51 @@ async def pause(name: str, visit: ByAdmin) -> Response:
 
 @router.post("/sessions/{name}/resume")
 async def resume(name: str, visit: ByAdmin) -> Response:
-    return await _edit(visit, name, "resumed", paused=False)
+    rerun = "rerun" in await read_form(visit.request)
+    return await _edit(visit, name, "rerun" if rerun else "resumed", paused=False, rerun=rerun)
 
 
 @router.post("/sessions/{name}/budget")
 async def change_budget(name: str, visit: ByAdmin) -> Response:
+    def changes(form: Form, session: SessionView) -> dict[str, Any]:
+        stop = {"stop": stop_in(form)} if "target" in form else {}
+        return {"budget": read_number(form.get("budget", ""), "budget"), **stop}
+
+    return await _edit_by_form(visit, name, "budget", changes)
+
+
+@router.post("/sessions/{name}/limits")
+async def change_limits(name: str, visit: ByAdmin) -> Response:
+    def changes(form: Form, session: SessionView) -> dict[str, Any]:
+        if form.get("shown") != _fingerprint(session):
+            raise ConflictError(
+                "someone changed the bounds or limits after you opened this page. Compare what "
+                "you typed with the definition beside it, and send it again"
+            )
+        parameters = [parameter.model_dump() for parameter in session.parameters]
+        for parameter in parameters:
+            for field in ("low", "high", "start"):
+                if (text := form.get(f"{field}.{parameter['name']}")) is not None:
+                    parameter[field] = read_number(text, f"{field} of {parameter['name']!r}")
+        return {"parameters": parameters, **constraints_in(form)}
+
+    return await _edit_by_form(visit, name, "limits", changes)
+
+
+async def _edit_by_form(
+    visit: Visit, name: str, note: str, changes: Callable[[Form, SessionView], dict[str, Any]]
+) -> Response:
     form = await read_form(visit.request)
     try:
-        budget = read_number(form.get("budget", ""), "budget")
-        return await _edit(visit, name, "budget", budget=budget, reason=form.get("why") or None)
+        wanted = changes(form, await visit.run.quick(lifecycle.get, name))
+        return await _edit(visit, name, note, reason=form.get(f"why.{note}") or None, **wanted)
     except CORRECTABLE as refusal:
-        return await show(visit, name, "manage.html", status=422, refusal=refusal, typed=form)
+        return await _show_page(visit, name, 422, refusal=refusal, typed=form)
+
+
+def _fingerprint(session: SessionView) -> str:
+    fields = {"parameters", "parameter_constraints", "outcome_constraints"}
+    return hashlib.sha256(session.model_dump_json(include=fields).encode()).hexdigest()[:16]
 
 
 @router.post("/sessions/{name}/delete")
@@ -50,6 +96,6 @@ async def delete(name: str, visit: ByAdmin) -> Response:
     form = await read_form(visit.request)
     if form.get("confirm") != name:
         refusal = f"nothing was deleted, because what you typed is not the name {shown(name)}"
-        return await show(visit, name, "manage.html", status=422, refusal=refusal, typed=form)
+        return await _show_page(visit, name, 422, refusal=refusal, typed=form)
     await visit.run.quick(lifecycle.delete, name, visit.caller.name)
     return visit.redirect("")

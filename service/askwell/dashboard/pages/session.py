@@ -1,5 +1,7 @@
 """A session's tabs."""
 
+from collections.abc import Callable
+from typing import Any
 from urllib.parse import quote
 
 from fastapi import Response
@@ -21,47 +23,63 @@ async def show(
     template: str,
     build: contents.Contents = contents.nothing,
     status: int = 200,
-    **context: object,
+    waits: Callable[[Snapshot], bool] = lambda snapshot: False,
+    **context: Any,
 ) -> Response:
-    """A page about one session, made on a thread that no tell is waiting for."""
+    """A page about one session. If it `waits` for a model, no other page waits for it."""
+    snapshot = await visit.run.slow(Snapshot.take, name)
 
     def render(service: Service) -> Response:
-        snapshot = Snapshot.take(service, name)
         built = build(service, snapshot, visit.request.query_params)
         session = snapshot.session
         return visit.page(template, status, snapshot=snapshot, session=session, **built, **context)
 
-    return await visit.run.slow(render)
+    return await (visit.run.modelling if waits(snapshot) else visit.run.slow)(render)
 
 
-async def _show_live(visit: Visit, name: str, template: str, build: contents.Contents) -> Response:
+async def _show_live(
+    visit: Visit, name: str, template: str, build: contents.Contents, **options: Any
+) -> Response:
     revision = revision_of([await visit.run.quick(lifecycle.get, name)])
     if revision == visit.shown_revision:
         return Response(status_code=204)
-    return await show(visit, name, template, build, revision=revision)
+    return await show(visit, name, template, build, revision=revision, **options)
+
+
+async def _show_modelled(
+    visit: Visit, name: str, template: str, build: contents.Contents
+) -> Response:
+    """A fit takes seconds, so the page comes at once and then fetches its panels."""
+    if visit.shown_revision is None:
+        return await show(visit, name, template, revision="pending")
+    return await _show_live(visit, name, template, build, waits=lambda snapshot: True)
 
 
 @router.get("/sessions/{name}")
 async def overview_page(name: str, visit: ByViewer) -> Response:
-    return await _show_live(visit, name, "overview.html", contents.overview)
+    return await _show_live(
+        visit, name, "overview.html", contents.overview_tab, waits=lambda s: s.definition.noisy
+    )
 
 
 @router.get("/sessions/{name}/trials")
 async def trials_page(name: str, visit: ByViewer) -> Response:
-    return await _show_live(visit, name, "trials.html", contents.trials)
+    return await _show_live(visit, name, "trials.html", contents.trials_tab)
 
 
 @router.get("/sessions/{name}/model")
 async def model_page(name: str, visit: ByViewer) -> Response:
-    """A fit takes seconds, so the page comes at once and then fetches its panels."""
-    if visit.shown_revision is None:
-        return await show(visit, name, "model.html", revision="pending")
-    return await _show_live(visit, name, "model.html", contents.modelled)
+    return await _show_modelled(visit, name, "model.html", contents.model_tab)
+
+
+@router.get("/sessions/{name}/fit")
+async def fit_page(name: str, visit: ByViewer) -> Response:
+    return await _show_modelled(visit, name, "fit.html", contents.fit_tab)
 
 
 @router.get("/sessions/{name}/activity")
 async def activity_page(name: str, visit: ByViewer) -> Response:
-    return await _show_live(visit, name, "activity.html", contents.history)
+    return await _show_live(visit, name, "activity.html", contents.activity_tab)
 
 
 @router.get("/sessions/{name}/connect")

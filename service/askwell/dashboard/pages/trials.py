@@ -6,12 +6,13 @@ from fastapi import Response
 
 from askwell.analysis.snapshot import Snapshot
 from askwell.dashboard import contents
+from askwell.dashboard.curve_form import told_curves
 from askwell.dashboard.forms import (
     CORRECTABLE,
     Form,
-    prefixed,
     read_form,
-    read_number,
+    read_form_with_file,
+    read_numbers,
     read_parameters,
 )
 from askwell.dashboard.pages.session import show
@@ -48,14 +49,17 @@ async def _show_trial(
     visit: Visit, name: str, number: int, status: int = 200, **context: Any
 ) -> Response:
     def trial(service: Service, snapshot: Snapshot, query: contents.Query) -> contents.Context:
-        return {"trial": listing.trial(service, name, number)}
+        return {
+            "trial": listing.trial(service, name, number),
+            "curves": contents.trial_curves(service, snapshot, number),
+        }
 
     return await show(visit, name, "trial.html", trial, status, **context)
 
 
 @router.post("/sessions/{name}/trials/{number}/tell")
 async def tell_by_hand(name: str, number: int, visit: ByWorker) -> Response:
-    form = await read_form(visit.request)
+    form = await read_form_with_file(visit.request)
 
     def tell(service: Service) -> str:
         report = validated(Report, _report(service, name, form))
@@ -86,7 +90,7 @@ async def add_page(name: str, visit: ByWorker) -> Response:
 
 @router.post("/sessions/{name}/add")
 async def add_by_hand(name: str, visit: ByWorker) -> Response:
-    form = await read_form(visit.request)
+    form = await read_form_with_file(visit.request)
 
     def add(service: Service) -> Response:
         addition = validated(
@@ -105,8 +109,9 @@ def _report(service: Service, name: str, form: Form) -> dict[str, Any]:
     with reading(service, name) as transaction:
         definition = transaction.definition
     return {
-        "metrics": {k: read_number(text, k) for k, text in prefixed(form, "metric").items()},
-        "std_errors": {k: read_number(text, k) for k, text in prefixed(form, "error").items()},
+        "metrics": read_numbers(form, "metric"),
+        "curves": told_curves(form, definition.measured_curves),
+        "std_errors": read_numbers(form, "error"),
         "parameters": read_parameters(form, definition),
         "metadata": {"note": form["note"]} if form.get("note") else {},
         "failed": (form["failed"] or True) if "failed" in form else None,
