@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from askwell.analysis.best import recommended
-from askwell.analysis.outlook import outlook_of
 from askwell.analysis.summary import Summary
+from askwell.analysis.trend import trend_of
 from askwell.analysis.warnings import warnings_of
 from askwell.dashboard.figures.value_axis import ValueAxis
 from askwell.dashboard.sweeps import model_panels
@@ -28,9 +28,9 @@ TWO_OBJECTIVES = [{"name": "mass"}, {"name": "strength", "goal": "maximize"}]
         ([1e30, *FALLING], {}, "Still improving"),
         ([10.0**-step for step in range(16)], {}, "Still improving"),
         ([1e6 + value for value in FALLING], {}, "Still improving"),
-        (STALLED, {}, "Levelled off"),
+        (STALLED, {}, "No recent gain"),
         ([*STALLED, 64.99], {}, "Slowing down"),
-        (FALLING, {"objectives": [{"goal": "maximize"}]}, "Levelled off"),
+        (FALLING, {"objectives": [{"goal": "maximize"}]}, "No recent gain"),
         (FALLING[::-1], {"objectives": [{"goal": "maximize"}]}, "Still improving"),
         (FALLING, {"noisy": True}, "Hard to tell"),
         (FALLING, {"outcome_constraints": ["depth >= 3"]}, "Nothing feasible yet"),
@@ -42,12 +42,12 @@ TWO_OBJECTIVES = [{"name": "mass"}, {"name": "strength", "goal": "maximize"}]
         (
             [{"mass": -v, "strength": v} for v in FALLING],
             {"objectives": TWO_OBJECTIVES},
-            "Levelled off",
+            "No recent gain",
         ),
     ],
 )
-def test_the_outlook_follows_the_latest_results(studies, results, fields, verdict):
-    assert outlook_of(studies.create(**fields).told(results).snapshot()).verdict == verdict
+def test_the_trend_follows_the_latest_results(studies, results, fields, verdict):
+    assert trend_of(studies.create(**fields).told(results).snapshot()).verdict == verdict
 
 
 def test_a_healthy_session_has_no_alert_until_its_workers_fall_silent(studies):
