@@ -65,6 +65,7 @@ def signature(member):
             "required": argument.default is argument.empty,
         }
         for position, argument in enumerate(arguments)
+        if not argument.name.startswith("_")
     }
 
 
