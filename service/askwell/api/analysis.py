@@ -9,6 +9,7 @@ from askwell.analysis.best import Best, best_of
 from askwell.analysis.morning_check import MorningCheck, morning_check
 from askwell.analysis.relaxing import Margins, with_relaxations
 from askwell.analysis.snapshot import Snapshot
+from askwell.analysis.sources import Sources, sources_of
 from askwell.analysis.what_if import Designs, WhatIf, what_if
 from askwell.api.access import Viewer
 from askwell.api.context import Run
@@ -65,3 +66,9 @@ async def try_designs(name: SessionName, question: WhatIf, caller: Viewer, run: 
 async def margins(name: SessionName, caller: Viewer, run: Run) -> Margins:
     """How far the best design is from each limit, and what relaxing those that bind would buy."""
     return await run.modelling(with_relaxations, await run.slow(Snapshot.take, name))
+
+
+@router.get("/sessions/{name}/sources")
+async def sources(name: SessionName, caller: Viewer, run: Run) -> Sources:
+    """How well each earlier session and each cheap level agrees with the real results."""
+    return await run.modelling(sources_of, await run.slow(Snapshot.take, name))

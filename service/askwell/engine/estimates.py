@@ -3,12 +3,14 @@
 from dataclasses import dataclass, replace
 
 from askwell.engine.encoding import PackedCurves, encode_results, task_of
+from askwell.engine.sources import encode_sources
+from askwell.optimizers import agreement as agreements
 from askwell.optimizers import recommend
 from askwell.optimizers import remaining_gain as gain
 from askwell.optimizers.protocol import Results, Task
 from askwell.problem.fidelity import is_real
 from askwell.problem.stored import read_definition
-from askwell.storage.records import Trial
+from askwell.storage.records import Source, Trial
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,15 @@ def remaining_gain(stored: str, trials: list[Trial], curves: PackedCurves | None
     """A further gain in the first objective that is unlikely to be exceeded. It may be infinite."""
     task, results, _ = _at_real_level(stored, trials, curves)
     return gain.remaining_gain(task, results)
+
+
+def agreement(
+    stored: str, trials: list[Trial], curves: PackedCurves | None, copies: tuple[Source, ...]
+) -> list[agreements.Agreement]:
+    """Of each source, and then of each cheap level."""
+    definition = read_definition(stored)
+    task = task_of(definition, definition.budget, encode_sources(stored, copies))
+    return agreements.agreement(task, encode_results(definition, trials, curves)[0])
 
 
 def _at_real_level(
