@@ -123,6 +123,8 @@ class Ensemble:
             likelihoods = self._factorize(offsets)
             pooled = likelihoods[:, self._varies].sum(1) / max(self._varies.sum(), 1)
             centre = softmax(RECENTRING * pooled) @ self._kernels.log_scales[:, 0]
+        self.scales: Floats = np.exp(centre)
+        """(a,): how fast the outputs bend along each axis."""
         self._shares = softmax(likelihoods + POOLING * pooled[:, None], axis=0)
         weights = _by_shift(self._whiten).swapaxes(2, 3) @ _by_shift(self._white)
         weights *= _by_shift(self._shares)[:, :, None]

@@ -55,6 +55,10 @@ class ResidualModel:
             features - self.anchor, changes[:, columns], levels[columns], noisy, detail.kernels
         )
 
+    @property
+    def scales(self) -> Floats:
+        return self._ensemble.scales
+
     def __call__(self, features: Floats) -> Floats:
         """(points, modelled): residuals whose squares sum to the whole, but for a constant."""
         return self._start + self._weights * self._ensemble.predict(features - self.anchor)

@@ -12,6 +12,9 @@ from askwell.optimizers.domain import Floats, Ints
 RADIUS, GROWTH, SHRINKAGE = 0.28, 3.0, 0.7
 """The trust region's half-width, as a share of each range, and its factors for a hit and a miss."""
 
+ROUGH_RADIUS = 0.15
+"""Longer steps from an outlying run only fall back towards the fit that is known."""
+
 MOST_JUMPS = 6
 """Settings of the coarse coordinates for which the fine ones are fitted, in one step."""
 
@@ -23,12 +26,13 @@ class Descent:
         self, runs: Runs, rows: Ints, rng: np.random.Generator, rough: bool = False
     ) -> None:
         self.runs, self.row, self.rng = runs, int(rows[0]), rng
+        self._widest = ROUGH_RADIUS if rough else 1.0
         self.centre = runs.task.domain.snap(runs.points[[self.row]])[0]
         self.model, self.limits = runs.model(rows, rough), Limits(runs, rows)
 
     @cached_property
     def point(self) -> Floats:
-        return self.fit(self.centre, self._radius())
+        return self._fit(self.centre, min(self._radius(), self._widest))
 
     @cached_property
     def gain(self) -> float:
@@ -41,7 +45,7 @@ class Descent:
             before = min(before, runs.task.outputs * runs.misfits[self.row] ** 2)
         return float(1 - after / before) if before > 0 else 0.0
 
-    def fit(self, start: Floats, radius: float) -> Floats:
+    def _fit(self, start: Floats, radius: float) -> Floats:
         """The valid point with the least expected misfit, within a trust region."""
         encode, domain = self.runs.encode, self.runs.task.domain
         reach = np.maximum(radius, np.where(domain.levels, 1 / domain.levels.clip(1), 0))

@@ -7,7 +7,7 @@ import numpy as np
 from askwell.optimizers.bayesian import design
 from askwell.optimizers.bayesian.calibration import probes
 from askwell.optimizers.bayesian.calibration.descent import Descent
-from askwell.optimizers.bayesian.calibration.exploration import new_start
+from askwell.optimizers.bayesian.calibration.exploration import Overview
 from askwell.optimizers.bayesian.calibration.runs import Runs
 from askwell.optimizers.bayesian.search import MOST_PENDING
 from askwell.optimizers.domain import Floats
@@ -32,6 +32,9 @@ NEAR_REPEAT, LARGE_GAIN = 1e-4, 0.1
 SIDE_GAIN, SAME_FIT = 0.15, 0.08
 """Another descent goes on while it promises this share of its lag, and keeps this far from fits."""
 
+LIKENESS, WANING = 0.3, 0.85
+"""What a scouting run needs for a descent to begin there, and its factor for each idle ask."""
+
 PATIENCE = 2
 """Misses in a row that such a descent may have. Each teaches the model some slopes."""
 
@@ -51,6 +54,8 @@ class Calibration(Optimizer):
         self.asked = 0
         self.finished: list[int] = []
         """The rows at which descents ended."""
+        self.scouts: list[int] = []
+        """The tickets of runs far afield, from which no descent has begun."""
         self.side: list[int] = []
         """The tickets of the descent that is under way away from the best fit."""
 
@@ -76,11 +81,12 @@ class Calibration(Optimizer):
 
     def dump(self) -> State:
         progress = {"asked": self.asked, "finished": self.finished, "side": self.side}
-        return progress | {"runs": self.runs.dump()}
+        return progress | {"scouts": self.scouts, "runs": self.runs.dump()}
 
     def load(self, state: State) -> None:
         self.asked, self.runs = state["asked"], Runs.load(self.task, state["runs"])
         self.finished, self.side = list(state["finished"]), list(state["side"])
+        self.scouts = list(state["scouts"])
 
     @np.errstate(all="ignore")
     def _next(self, pending: Floats) -> Suggestion:
@@ -122,32 +128,42 @@ class Calibration(Optimizer):
         return None
 
     def _look_elsewhere(self, pending: Floats) -> Suggestion | None:
-        found = self._continue_side(pending)
-        if found is None:
-            if (start := new_start(self.runs, pending, self.rng)) is None:
-                return None
-            found = start, "global"
-            if not np.isin(self.side, self.runs.tickets).all() and len(pending):
-                self.side = [*self.side[-MOST_PENDING:], self.asked]  # the best of them leads
-                return found
-            self.side = []
-        self.side.append(self.asked)
-        return found
+        if found := self._continue_side(pending):
+            return found
+        runs, overview = self.runs, Overview(self.runs, self.rng)
+        rows = np.flatnonzero(np.isin(runs.tickets, self.scouts) & runs.whole)
+        if len(rows) and (not len(pending) or np.isin(self.side, runs.tickets).all()):
+            likeness = overview.likeness(rows)
+            idle = self.asked - max(self.side, default=self.scouts[0])
+            if likeness.max() > LIKENESS * WANING**idle:
+                self.side = [int(runs.tickets[rows[likeness.argmax()]])]
+                self.scouts.remove(self.side[0])
+                if found := self._continue_side(pending):
+                    return found
+        if (point := overview.scout(pending)) is None:
+            return None
+        self.scouts = [*self.scouts[-MOST_PENDING:], self.asked]
+        return point, "global"
 
     def _continue_side(self, pending: Floats) -> Suggestion | None:
         runs = self.runs
         own = np.isin(runs.tickets, self.side)
         rows = runs.ranking[own[runs.ranking]]
-        if not len(rows) or rows[0] == runs.ranking[0]:
+        if not len(rows) or rows[0] == runs.ranking[0] or rows[0] in self.finished:
             return None
         row, best = int(rows[0]), int(runs.ranking[0])
-        if own[row + 1 :].sum() > PATIENCE:
-            return None
-        descent = Descent(runs, runs.neighbours(row), self.rng, rough=True)
-        lag = 1 - (runs.misfits[best] / runs.misfits[row]) ** 2 if runs.feasible[best] else 0
-        hopeful = descent.gain > max(SIDE_GAIN * lag, WORTHWHILE)
-        known = runs.gaps(descent.point)[[best, *self.finished]].min() < SAME_FIT
-        return self._step(descent, pending) if hopeful and not known else None
+        found = None
+        if own[row + 1 :].sum() <= PATIENCE:
+            descent = Descent(runs, runs.neighbours(row), self.rng, rough=True)
+            lag = 1 - (runs.misfits[best] / runs.misfits[row]) ** 2 if runs.feasible[best] else 0
+            known = runs.gaps(descent.point)[[best, *self.finished]].min() < SAME_FIT
+            if descent.gain > max(SIDE_GAIN * lag, WORTHWHILE) and not known:
+                found = self._step(descent, pending)
+        if found:
+            self.side.append(self.asked)
+        elif not len(pending):
+            self._finish(row)
+        return found
 
     def _step(self, descent: Descent, pending: Floats, repeats: bool = False) -> Suggestion | None:
         runs, point = self.runs, descent.point
