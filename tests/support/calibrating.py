@@ -73,5 +73,14 @@ class Calibrating:
         return np.where(valid & np.isfinite(misfits), misfits, np.inf)
 
     @property
+    def results(self):
+        tickets, limits = (
+            np.full(len(self.points), NO_TICKET),
+            self.excess[:, : self.task.constraints],
+        )
+        misfits = np.sqrt((self.residuals**2).mean(1, keepdims=True))
+        return Results(tickets, self.points, misfits, limits, residuals=self.residuals)
+
+    @property
     def best(self):
         return self.points[self.misfits.argmin()]

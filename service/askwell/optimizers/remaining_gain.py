@@ -3,6 +3,7 @@
 import numpy as np
 
 from askwell.optimizers.bayesian import tuning
+from askwell.optimizers.bayesian.calibration.prospect import remaining_misfit
 from askwell.optimizers.bayesian.known import KnownResults
 from askwell.optimizers.bayesian.last_fits import LastFits
 from askwell.optimizers.bayesian.steps import Situation, global_step, local_step
@@ -16,6 +17,8 @@ def remaining_gain(task: Task, results: Results) -> float:
 
     It is infinite while it is too early to say, and with several objectives.
     """
+    if task.outputs and results.residuals is not None:
+        return remaining_misfit(task, results)
     signs = signs_of_gain(task, results)
     return np.inf if signs is None else float(np.dot(signs, tuning.GAIN_WEIGHTS))
 

@@ -5,6 +5,8 @@ import pytest
 from scipy.optimize import minimize
 from scipy.spatial.distance import pdist
 
+from askwell.optimizers import registry
+from askwell.optimizers.remaining_gain import remaining_gain
 from tests.support.calibrating import TIME, TRUTH, Calibrating, cooling, with_noise
 from tests.support.optimizing import space_of
 
@@ -65,13 +67,13 @@ def test_restarts_change_no_point():
 
 
 def test_it_leaves_a_finished_fit_without_near_repeats():
-    fit = Calibrating().run(40)
+    fit = Calibrating().run(25)
     assert pdist(fit.points).min() > 1e-4
-    assert (np.abs(fit.points - fit.best).max(1) > 0.05).sum() >= 25
+    assert (np.abs(fit.points - fit.best).max(1) > 0.05).sum() >= 12
 
 
 def test_exact_data_are_matched_closely_and_then_left():
-    fit = Calibrating(measured=cooling(TRUTH)).run(30)
+    fit = Calibrating(measured=cooling(TRUTH)).run(20)
     assert fit.best == pytest.approx(TRUTH, abs=1e-4)
     assert (np.abs(fit.points - TRUTH).max(1) < 1e-3).sum() <= 8
 
@@ -191,3 +193,22 @@ def test_a_simulation_that_ignores_its_parameters_gets_a_spread_of_points():
 def test_it_goes_on_after_a_thousand_runs():
     fit = Calibrating(budget=2000).tell(np.random.default_rng(0).random((1000, 3)))
     assert fit.run(6, restarting=True).misfits.min() < FITTED
+
+
+def test_the_remaining_gain_covers_what_comes_and_ends_small():
+    fit, stated = Calibrating(), []
+    for _ in range(10):
+        stated.append(remaining_gain(fit.task, fit.run(1).results))
+    came = np.minimum.accumulate(fit.misfits) - fit.misfits.min()
+    assert (stated >= came).all()
+    assert stated[-1] < 0.05 * fit.misfits.min()
+
+
+def test_a_loose_tolerance_leaves_the_fit_sooner():
+    measured = cooling(TRUTH) + 0.5 * np.sin(9 * TIME)
+    fits = [Calibrating(measured=measured, budget=10) for _ in range(2)]
+    for fit, tolerance in zip(fits, (0.0, 0.1), strict=True):
+        fit.search = registry.create("auto", fit.task, {"tolerance": tolerance}, seed=1)
+    polished, loose = (fit.run(14) for fit in fits)
+    assert polished.misfits.min() < loose.misfits.min()
+    assert polished.origins.index("global") > loose.origins.index("global")

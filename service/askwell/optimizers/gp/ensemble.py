@@ -61,7 +61,8 @@ class Kernels:
     def change_variance(self, a: Floats) -> Floats:
         """(k, p): of the change from the origin to each placed point."""
         norms = (a * a).sum(2, keepdims=True)
-        return (self._of(0 * norms, norms) - 2 * self._of(norms / 2, 0 * norms))[:, :, 0]
+        with_origin = self._of(norms / 2, 0 * norms)
+        return (self._of(0 * norms, norms) - 2 * with_origin)[:, :, 0]
 
     def _of(self, halves: Floats, dots: Floats) -> Floats:
         """From |z - z'|² / 2 and z·z', which are overwritten: allocating takes most of the time.

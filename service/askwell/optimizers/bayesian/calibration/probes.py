@@ -33,7 +33,9 @@ def opening_point(runs: Runs, pending: Floats, rng: np.random.Generator) -> Floa
     if untried and (task.start is not None or not len(usable)):
         return np.asarray(start[0])
     if not len(usable):
-        return np.asarray(design.fill(encode, taken, 1, rng, share=min(1, 0.2 * len(taken)))[0])
+        # Each failure moves the next try farther out: extremes are where simulations fail most.
+        way = min(1, OPENING_STEP * (1 + len(taken))) * (design.fill(encode, taken, 1, rng) - start)
+        return np.asarray(domain.repair(start + way, rng)[0])
     centre = domain.snap(usable[:1])[0]
     if len(usable) <= 3 * domain.dimension + 3:  # later, the rest may be held by a constraint
         steps = _valid(runs, centre, np.eye(domain.dimension)[encode.ordered], OPENING_STEP, rng)

@@ -41,27 +41,24 @@ class Runs:
 
     @classmethod
     def of(cls, task: Task, results: Results) -> "Runs":
-        residuals, points, domain = results.residuals, results.points, task.domain
+        residuals = results.residuals
         if residuals is None:
             residuals = np.full((len(results), task.outputs), np.nan)
         misfits, present = results.objectives[:, 0].copy(), np.isfinite(residuals)
         partial = results.failed & present.any(1)
         misfits[partial] = np.sqrt(np.nanmean(residuals[partial] ** 2, axis=1))
-        inside = getattr(results, "allowed", None)
-        if inside is None:
-            inside = ((points >= domain.lower) & (points <= domain.upper)).all(1)
-            inside &= (domain.excess(domain.snap(points)) <= 0).all(1)
         failed = ~(misfits < 1e100)  # or its square is about to overflow
         whole = present.all(1) & ~results.failed & ~failed
         if results.context is not None:
             whole &= ~results.context.any(1)
-        told = results.tickets, points, misfits, results.constraints
-        return cls(task, *told, failed, inside, whole, residuals)
+        told = results.tickets, results.points, misfits, results.constraints
+        return cls(task, *told, failed, results.within(task.domain), whole, residuals)
 
     @classmethod
     def empty(cls, task: Task) -> "Runs":
-        tables = (np.empty((0, n)) for n in (task.domain.dimension, 1, task.constraints))
-        return cls.of(task, Results(np.empty(0, dtype=np.int64), *tables))
+        widths = task.domain.dimension, 1, task.constraints
+        points, misfits, constraints = (np.empty((0, width)) for width in widths)
+        return cls.of(task, Results(np.empty(0, dtype=np.int64), points, misfits, constraints))
 
     def __len__(self) -> int:
         return len(self.points)

@@ -5,6 +5,7 @@ import logging
 import numpy as np
 
 from askwell.optimizers.bayesian import design
+from askwell.optimizers.bayesian.auto import AutoOptions
 from askwell.optimizers.bayesian.calibration import probes
 from askwell.optimizers.bayesian.calibration.descent import Descent
 from askwell.optimizers.bayesian.calibration.exploration import Overview
@@ -46,10 +47,13 @@ class Calibration(Optimizer):
     name = "auto"
     summary = "Gauss-Newton steps on Gaussian processes of the residuals, from several starts."
     citation = "askwell's own method, described in docs/calibration.md"
+    options_type = AutoOptions
     fits_models = learns_from_all = True
 
     def __init__(self, task: Task, options: Options, rng: np.random.Generator) -> None:
         super().__init__(task, options, rng)
+        assert isinstance(options, AutoOptions)
+        self.leniency = options.tolerance / AutoOptions().tolerance
         self.runs = Runs.empty(task)
         self.asked = 0
         self.finished: list[int] = []
@@ -106,13 +110,13 @@ class Calibration(Optimizer):
         if best in self.finished and self.asked % (2 if task.noisy else SECOND_LOOK):
             return None
         descent = Descent(runs, runs.neighbours(best), self.rng)
-        least = np.clip(FINISHED / task.outputs, 1e-5, WORTHWHILE / 4)
-        exact = runs.is_exact(best)
+        least = self.leniency * np.clip(FINISHED / task.outputs, 1e-5, WORTHWHILE / 4)
+        exact = self.leniency > 0 and runs.is_exact(best)
         noise = exact or is_noise(runs.residuals[best])
         if task.noisy and descent.gain <= least:
             self._finish(best)
             return self._step(descent, pending, repeats=True)
-        if descent.gain > least and not (exact and runs.feasible[best]):
+        if descent.gain > min(least, LARGE_GAIN) and not (exact and runs.feasible[best]):
             hurry = noise or len(runs) > 0.8 * task.budget
             if descent.gain < WORTHWHILE and not hurry and self.asked % 3:
                 return None
