@@ -9,15 +9,16 @@ from ..._numbers import parse_number
 from .reading import Unreadable
 
 _POWER = re.compile(
-    r"[x×*·⋅]+\s*(10|1e)|\^|[ed]\s*[-+−]?\s*\d|(thousand|[mb]illion)\b", re.IGNORECASE
+    r"[(\[]?[x×*·⋅]+\s*(10|1e)|[(\[](10\^|1e)\S*[)\]]|\^|[ed]\s*[-+−]?\s*\d|(thousand|[mb]illion)\b",
+    re.IGNORECASE,
 )
 _ARITHMETIC = re.compile(r"(?!1/)[-+−]?\.?\d|[-+−](\s|$)|[x×*·/]+\s*\.?\d|[=→]|->")
-_UNCERTAINTY = re.compile(r"(±|\+/?-)\s*[\d.]+([eE][-+]?\d+)?(\s*%)?")
+_UNCERTAINTY = re.compile(r"\(?(±|\+/?-)\s*[\d.]+([eE][-+]?\d+)?(\s*%)?\)?")
 _BRACKETED = re.compile(r"\[([^\]]*)\]|\((.*?)\)(?=\s|$)")
 _END_OF_UNIT = re.compile(r"[,;#!|]|\s[(\[]|\.(\s|$)")
 # `at`, `in` and `as` are units too, but not with more words after them.
 _REMARK = re.compile(
-    r"(after|as|at|by|for|from|in|of|on|over|to|with)\s+(?!(at|from)\s)\S", re.IGNORECASE
+    r"(after|as|at|by|for|from|in|of|on|over|to|with)\s+(?!(at|from)\s)\w", re.IGNORECASE
 )
 _LONGEST_UNIT_WORDS = 4
 
@@ -28,10 +29,10 @@ def read_amount(text: str, wanted: str | None, stated: str | None = None) -> tup
     `1 234.5`, `2 + 3i` and `4.2 x 10^-1` are refused, as their first word is not their value.
     """
     first, rest, *_ = [*text.split(maxsplit=1), "", ""]
-    number = parse_number(first.rstrip(",;)]"))
+    number = parse_number(first.rstrip(",;)]}"))
     if number is None or _POWER.match(rest) or _ARITHMETIC.match(rest):
         raise Unreadable("")
-    written = _unit_in(rest, wanted, strict=True) if first[-1] not in ",;)]" else None
+    written = _unit_in(rest, wanted, strict=True) if first[-1] not in ",;)]}" else None
     return _converted(number, converter(written or stated, wanted))
 
 
@@ -78,7 +79,7 @@ def _unit_in(rest: str, wanted: str | None, *, strict: bool) -> str | None:
         is_certain = strict and bracketed[1] and not re.search(r"[\s:]", inside)
         return inside if is_certain or is_unit(inside) else None
     words = _END_OF_UNIT.split(rest)[0].split()[:_LONGEST_UNIT_WORDS]
-    if not words or not re.match(r"[\w°%‰$€£¥]", words[0]):
+    if not words or not re.match(r"[\w°%‰$€£¥]|[\"'″′]$", words[0]):
         return None
     # The most words that are a unit: `m s^-1` must not pass for `m`.
     for count in range(len(words), 0, -1):

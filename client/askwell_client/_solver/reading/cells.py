@@ -16,6 +16,7 @@ _BETWEEN_TOUCHING = re.compile(
     r"|(?<=[ED][-+]\d\d)(?=\d\.\d)|(?<=\d)(?=\*)|(?<=\*)(?=[-\d])",
     re.IGNORECASE,
 )
+_GAP = re.compile(r"[-+.?]+|n/?a|null|none|undef\w*|[-+]?(n|i|na|in)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
 
 
@@ -44,6 +45,11 @@ def split_fields(line: str, separator: str) -> list[str]:
 def is_number_like(cell: Cell) -> bool:
     """Also what a solver writes in place of a number that has gone wrong."""
     return isinstance(cell, float) or bool(_NUMBER_LIKE.match(cell))
+
+
+def is_gap(cell: Cell) -> bool:
+    """What stands for a missing number, or is left of one that was cut after its sign."""
+    return isinstance(cell, str) and bool(_GAP.fullmatch(cell))
 
 
 def is_not_finite(cell: Cell) -> bool:

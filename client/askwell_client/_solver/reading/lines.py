@@ -13,10 +13,15 @@ from .amounts import converts, read_amount
 from .reading import Reading, Unreadable
 from .text import Line, matching_lines
 
-_EQUALS = re.compile(r"(?<![=<>!+*/-])=(?!=)")
+_EQUALS = re.compile(r":?(?<![=<>!+*/-])=(?!=)")
+# Only with nothing but a unit after the number: `stress: 3 elements yield` gives no stress.
+_NAME_AND_COLON = re.compile(r"(?P<name>[^:=]+):(?=\s+[-+]?\.?\d\S*\s*(?P<rest>[^=\n]*)$)")
 _UNIT_OF_NAME = re.compile(r"(?P<name>.*?)\s*(?:\[(?P<square>[^\]]*)\]|\((?P<round>[^()]*)\))")
 # What may stand before a name: `step 2: `, `t = 2 s, `, but not `old `, which makes another name.
-_BEFORE_NAME = re.compile(r"[,;:|>(\])\t]\s*$|(^|\s)([-+]?\.?\d\S*|-+)\s+$")
+_BEFORE_NAME = re.compile(
+    r"""([,;:|>({\])\t]\s*|(^|\s)([-+]?\.?\d\S*|[-*]+|final|converged|info|debug)\s+|^\s*)["']?$""",
+    re.IGNORECASE,
+)
 _EARLIER_VALUE = re.compile(r"\s*\S+\s+|\s*[-+]?\.?\d\S*\s+(?P<unit>\S+)\s+")
 _COMMENT = re.compile(r"\s*([#!%$]|\*\*|//)")
 _LAST_WORD = re.compile(r"(?<=[\s,;(])[^\W\d][^\s,;]*\s*(\[[^\]]*\]\s*)?$")
@@ -61,8 +66,8 @@ def read_assignments(
 ) -> dict[str, Reading | Unreadable]:
     """The last assignment to a name counts, over `paths` in their order."""
     last: dict[str, _Assignment] = {}
-    is_searchable = not names.extras and all(name.isascii() for name in names.wanted)
-    marks = "|".join(map(re.escape, names.wanted)) if is_searchable else "="
+    wanted = [re.escape(name) if name.isascii() else "[=:]" for name in names.wanted]
+    marks = "|".join(["=", *wanted] if names.extras else wanted)
     for path in paths:
         for line in matching_lines(path, re.compile(marks, re.IGNORECASE)):
             for name, unit, value in _assignments(line[1], names, units):
@@ -102,6 +107,10 @@ def _assignments(
 ) -> Iterator[tuple[str, str | None, str]]:
     """Each name, the unit beside it, and the text of its value."""
     parts = _EQUALS.split(line)
+    colon = _NAME_AND_COLON.match(line)
+    is_named = colon and names.spelling(colon["name"].strip()) in names.wanted
+    if colon and is_named and (not colon["rest"] or is_unit(colon["rest"])):
+        parts = [colon["name"], line[colon.end() :]]
     found: tuple[str, str | None] | None
     for position, (left, right) in enumerate(itertools.pairwise(parts)):
         is_whole = position == 0 and names.spelling(left.strip()) in names.wanted
@@ -114,7 +123,7 @@ def _assignments(
 
 
 def _name_at_end(text: str, follows_value: bool, names: Names) -> tuple[str, str | None] | None:
-    text = composed(text.rstrip()[-4 * _LONGEST_NAME :])
+    text = composed(text.rstrip().rstrip("\"'")[-4 * _LONGEST_NAME :])
     spellings: list[tuple[str, str | None]] = [(text, None)]
     if text.endswith(("]", ")")) and (both := _UNIT_OF_NAME.fullmatch(text)):
         unit = both["square"] or both["round"] or ""
@@ -125,7 +134,9 @@ def _name_at_end(text: str, follows_value: bool, names: Names) -> tuple[str, str
             continue
         earlier = _EARLIER_VALUE.fullmatch(before) if follows_value else None
         is_after_value = earlier and (not earlier["unit"] or is_unit(earlier["unit"]))
-        if is_after_value or _BEFORE_NAME.search(before) or not (before.strip() or follows_value):
+        if is_after_value or (
+            _BEFORE_NAME.search(before) and (before.strip() or not follows_value)
+        ):
             return name, beside
     return None
 

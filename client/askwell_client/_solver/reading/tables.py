@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from .cells import is_number_like, split_cells, split_fields
+from .cells import is_gap, is_number_like, split_cells, split_fields
 from .reading import Unfinished, quoted
 from .rows import ROWS_COMPARED, Row, fault_of
 from .text import Line, lines_of, matching_lines
@@ -128,6 +128,8 @@ class Table:
     def _row(self, line: Line) -> Row | None:
         cells, separator = split_cells(line[1])
         numeric = [is_number_like(cell) for cell in cells]
+        if self.first and numeric[:1] == [True]:
+            numeric = [is_number_like(cell) or is_gap(cell) for cell in cells]
         if not any(isinstance(cell, float) for cell in cells) and not (cells and all(numeric)):
             return None
         if separator == " ":
@@ -138,8 +140,16 @@ class Table:
         else:
             above = split_fields(self.heading[-1][1], separator) if self.heading else []
             is_row = len(above) == len(cells) or (numeric[0] and 2 * sum(numeric) >= len(cells))
-        is_ornament = re.fullmatch(r"\s*\*{25,}\s*", line[1])  # wider than any field
-        return Row(*line, cells, separator) if is_row and not is_ornament else None
+        return Row(*line, cells, separator) if is_row and not self._is_ornament(line[1]) else None
+
+    def _is_ornament(self, text: str) -> bool:
+        """A line of asterisks is one, unless it stands between two rows."""
+        if not re.fullmatch(r"\s*\*{25,}\s*", text):
+            return False
+        if not (self.first and (below := next(self._cursor, None))):
+            return True
+        self._cursor.put_back(below)
+        return not any(isinstance(cell, float) for cell in split_cells(below[1])[0][:1])
 
 
 def tables_in(path: Path, after: re.Pattern[str] | None, first_line: int = 1) -> Iterator[Table]:

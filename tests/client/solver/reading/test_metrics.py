@@ -102,6 +102,7 @@ def test_a_json_file_without_the_number_is_unreadable(read_json, document):
         "value [m] = 7.5e-4",
         "step 3: value (cm) = 0.075",
         "value = 7.5e-4 [m]",
+        "value = 7.5e-4 (± 1e-5) m",
         "value = 7.5e-4 +/- 1e-5 m",
         "value = 7.5e-4 m at node 12",
         "value = 7.5e-4 metres, time = 3 s",
@@ -118,7 +119,8 @@ def test_a_unit_is_converted_and_a_remark_is_not_taken_for_one(read, line, encod
 
 
 @pytest.mark.parametrize(
-    ("written", "wanted"), [("kg", "mm"), ("m s^-1", "mm"), ("cubits", "mm"), ("K", "°C")]
+    ("written", "wanted"),
+    [("kg", "mm"), ("m s^-1", "mm"), ("cubits", "mm"), ("K", "°C"), ('"', "kg")],
 )
 def test_a_unit_that_does_not_convert_is_named_with_the_wanted_one(read, written, wanted):
     with pytest.raises(Unreadable) as error:
@@ -138,6 +140,7 @@ def test_a_pattern_heeds_the_unit_after_its_number(read):
         "7.5 E-01",
         "7.5 × 10⁻¹",
         "7.5 * 10**-1",
+        "7.5 (x10^-1)",
         "3 / 4",
         "9 -> 3",
         "750 um = 0.75 mm",
@@ -157,8 +160,11 @@ def test_a_number_that_goes_on_after_a_space_is_never_cut_short(read, written):
         "t = 2 s value = 3;ok=1",
         "[12:00:01] value = 3",
         "INFO: value = 3",
+        "Final value = 3",
+        "value: 3",
+        '{"value" := 3}',
         "increment 7 value = 3",
-        "value = 3\n# value = 5\nt = 1, target value = 5\nmax_value = 5",
+        "value = 3\n# value = 5\nt = 1, target value = 5\nmax_value = 5\nvalue: 5 cells yield",
     ],
 )
 def test_a_later_value_counts_wherever_it_stands_in_its_line(read, line):

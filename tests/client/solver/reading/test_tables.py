@@ -153,6 +153,9 @@ def test_a_number_gone_wrong_fails_the_last_table_only(read, bad):
         ("t,u\n1,2\nretrying\n2,3\n", {"column": "u"}, "lines 2 and 4"),
         ("t,u\n1,2.5000\n2,3.1", {"column": "u"}, "line 3, is cut short"),
         ("t u\n1 2.5\n2 3.", {"column": "u"}, "line 3, is cut short"),
+        ("t u\n1 2.5\n2 -", {"column": "u"}, "line 3"),
+        ("t u\n1 2.5\n2 N/A\n3 4.5\n", {"column": "u"}, "line 3, has no number"),
+        ("H\n1 2\n" + "*" * 30 + "\n3 4\n", {"after": "H", "column": 2}, "line 3, holds"),
         ("u\n1,5\n", {"column": 1}, "one number or two"),
     ],
 )
