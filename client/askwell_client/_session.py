@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, SupportsFloat
 
+from ._analysis import Analysis
 from ._batch import Batch
 from ._delivery.curve_units import in_measured_units
 from ._delivery.sender import Sender
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 DecimalMark = Literal["point", "comma"]
 
 
-class Session:
+class Session(Analysis):
     """Get one from `Client.create_session` or `Client.session`. Threads may share it."""
 
     def __init__(self, api: SessionApi, sender: Sender, worker: str) -> None:
@@ -187,26 +188,9 @@ class Session:
         """Who changed what, when and why."""
         return list(self._api.pages("events"))
 
-    def predict(self, points: Iterable[Mapping[str, Any]], metric: str | None = None) -> list[Json]:
-        """A model's `mean` and `std` at each of `points`."""
-        answer = self._api.post("/predict", without_none({"points": points, "metric": metric}))
-        return list(answer["predictions"])
-
-    def importance(self, metric: str | None = None) -> dict[str, float]:
-        """Each parameter's share in the variation of a metric."""
-        return dict(self._api.get("/importance", query={"metric": metric})["importance"])
-
     def curves(self, trial_id: int) -> dict[str, Json]:
         """A trial's curves as they were told."""
         return dict(self._api.get(f"/trials/{trial_number(trial_id)}/curves")["curves"])
-
-    def fit(self) -> Json:
-        """In a session with `measured` data: the best parameters, and how well each is known."""
-        return self._api.get("/fit")
-
-    def outlook(self) -> Json:
-        """Whether more runs are likely to pay, and what deserves a look."""
-        return self._api.get("/outlook")
 
     def edit(self, /, **changes: Any) -> SessionInfo:
         """Change any part of the definition, as in `edit(budget=80, reason="more time")`."""

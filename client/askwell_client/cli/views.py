@@ -107,9 +107,17 @@ def _status_lines(session: Session, info: SessionInfo) -> list[str]:
         *_labelled("over", [_range(parameter) for parameter in info.parameters]),
         *_labelled("limits", limits),
         *_labelled("running", [_running(trial) for trial in session.trials("running")]),
+        *_labelled("sources", _sources(session, info)),
         *_outlook(session),
     ]
     return [*table([["session", info.name], *facts]), "", *best_lines(session, info)]
+
+
+def _sources(session: Session, info: SessionInfo) -> list[str]:
+    if info.raw.get("learn_from") or any(one.get("levels") for one in info.parameters):
+        with contextlib.suppress(AskwellError):  # the rest of the status needs no model
+            return [f"{one['name']}: {one['summary']}" for one in session.sources()]
+    return []
 
 
 def _outlook(session: Session) -> list[list[str]]:

@@ -84,3 +84,13 @@ def test_a_report_is_saved(askwell, create, name):
     create().ask().tell(0.4321)
     assert askwell("report", name).code == 0
     assert "0.4321" in Path(f"{name}.html").read_text()
+
+
+def test_status_says_what_an_earlier_session_is_worth(askwell, create, name):
+    earlier = create(name=f"{name}-earlier", budget=6, outcome_constraints=["size <= 1"])
+    earlier.optimize(lambda x: {"value": -x, "size": x}, progress=False)
+    [design] = earlier.what_if([{"x": 4}])
+    assert design["chance"] < 0.1
+    assert "size <= 1" in str(earlier.margins())
+    [source] = create(algorithm="auto", learn_from=[earlier.name]).sources()
+    assert f"{earlier.name}: {source['summary']}" in askwell("status", name).out
