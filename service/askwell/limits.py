@@ -16,6 +16,7 @@ REASON_LENGTH = 4000
 
 PARAMETERS = 200
 CHOICES = 1000
+ORDER_ITEMS = 30
 LEVELS = 10**12  # beyond this, neighbouring values blur in the unit cube
 MAGNITUDE = 1e150  # so that squares of bounds stay finite
 OBJECTIVES = 4

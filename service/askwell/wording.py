@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from math import floor, log10
 
-from askwell.problem.fields import Value
+from askwell.problem.fields import Scalar, Value
+from askwell_common.orders import order_text
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 DIGITS = 5
@@ -11,6 +12,8 @@ DIGITS = 5
 
 def exact(value: Value) -> str:
     """With every digit, for a value that is to be run."""
+    if isinstance(value, list):
+        return order_text(value)
     if isinstance(value, bool):
         return str(value).lower()
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
@@ -92,5 +95,5 @@ def spelled(data: object) -> str:
     elif isinstance(data, list):
         text = "; ".join(map(spelled, data[:200]))
     else:
-        text = rounded(data) if isinstance(data, Value) else ""
+        text = rounded(data) if isinstance(data, Scalar) else ""
     return shortened(text, 400) or "none"

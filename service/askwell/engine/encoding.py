@@ -14,7 +14,7 @@ from askwell.problem.definition import Definition
 from askwell.problem.fidelity import UNKNOWN, costs_of, level_of
 from askwell.problem.measured import MISFIT
 from askwell.problem.outcomes import metrics_of, residuals_of
-from askwell.problem.space import Space, context_of, held_parameters
+from askwell.problem.space import Space, context_of, context_size
 from askwell.problem.start import start_of
 from askwell.storage.records import Trial, TrialState
 
@@ -51,7 +51,7 @@ def _plain_task(definition: Definition, budget: int) -> Task:
         noisy=definition.noisy,
         start=None if start is None else space.encode([start])[0],
         costs=costs_of(definition),
-        context=len(held_parameters(definition)),
+        context=context_size(definition),
     )
 
 

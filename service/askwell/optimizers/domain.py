@@ -1,6 +1,7 @@
 """Where an optimiser may search."""
 
-from typing import Protocol
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+
+class Order(NamedTuple):
+    """The coordinates of one sequence of items. Sorting the keys gives the sequence."""
+
+    keys: Ints
+    directions: Ints
+    """One for each item, where below a half is forwards; none if items have no direction."""
 
 
 class Domain(Protocol):
@@ -35,6 +44,30 @@ class Domain(Protocol):
         """Which coordinates are choices, of which only "same" and "different" mean anything."""
 
     @property
+    def periodic(self) -> Bools:
+        """Which coordinates have no edge: `snap` takes them round."""
+
+    @property
+    def orders(self) -> Sequence[Order]: ...
+
+    @property
+    def centre(self) -> Floats:
+        """(d,): the middle of the box, or of what equalities leave of it."""
+
+    @property
+    def conditional(self) -> bool:
+        """Whether any coordinate can be `absent`."""
+
+    def absent(self, points: Floats) -> Bools:
+        """(n, d): which coordinates make no difference at each point."""
+
+    def implied(self, points: Floats) -> Floats:
+        """(n, k), in [0, 1]: the parameters that follow from the coordinates by equalities."""
+
+    def swaps(self, points: Floats, others: Floats) -> Iterator[Floats]:
+        """For each of the user's parameters: the points, with its values taken from the others."""
+
+    @property
     def constrained(self) -> bool:
         """Whether `excess` has any columns."""
 
@@ -54,7 +87,8 @@ class Domain(Protocol):
 class Box:
     """The plain continuous domain."""
 
-    constrained = False
+    constrained = conditional = False
+    orders: Sequence[Order] = ()
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
         self.lower: Floats = np.asarray(lower, dtype=np.float64)
@@ -62,6 +96,8 @@ class Box:
         self.dimension = len(self.lower)
         self.levels: Ints = np.zeros(self.dimension, dtype=np.int64)
         self.unordered: Bools = np.zeros(self.dimension, dtype=np.bool_)
+        self.periodic: Bools = np.zeros(self.dimension, dtype=np.bool_)
+        self.centre: Floats = self.lower + (self.upper - self.lower) / 2
 
     @classmethod
     def unit(cls, dimension: int) -> "Box":
@@ -72,6 +108,15 @@ class Box:
 
     def excess(self, points: Floats) -> Floats:
         return np.empty((len(points), 0))
+
+    def absent(self, points: Floats) -> Bools:
+        return np.zeros(points.shape, dtype=np.bool_)
+
+    def implied(self, points: Floats) -> Floats:
+        return np.empty((len(points), 0))
+
+    def swaps(self, points: Floats, others: Floats) -> Iterator[Floats]:
+        return (np.where(mask, others, points) for mask in np.eye(self.dimension, dtype=np.bool_))
 
     def repair(self, points: Floats, rng: np.random.Generator) -> Floats:
         return self.snap(points)

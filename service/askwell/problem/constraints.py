@@ -1,7 +1,7 @@
 """Constraints as numbers: by how much each is broken, at one point or at many."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, reduce
 from typing import Any
 
@@ -24,7 +24,10 @@ from askwell_common.formulas.tree import (
 Numbers = Mapping[str, Any]
 """By name: a number or an array of them. A choice among texts is given as those."""
 
-Excess = Callable[[Numbers, bool], Any]
+Absences = Mapping[str, Any]
+"""By conditional parameter: whether it is absent, as a flag or an array of them."""
+
+Excess = Callable[[Numbers, bool, Absences], Any]
 
 ARRAY_FUNCTIONS: dict[str, np.ufunc] = {
     "+": np.add,
@@ -49,11 +52,27 @@ class Inequality:
     text: str
     condition: Condition
     names: frozenset[str]
+    optional: Mapping[str, frozenset[str]] = field(default_factory=dict, compare=False)
+    """For each name that may have no value, the conditional parameters that it rests on."""
+    absence_holds: bool = True
+    """What a comparison that names an absent parameter does. In a `when`, it fails."""
+    tolerance: float = 0.0
+    """Of an equality on continuous values, which ten digits cannot always meet exactly."""
 
-    def excess(self, numbers: Numbers, forgiving: bool = True) -> Floats:
+    @property
+    def is_equality(self) -> bool:
+        """Of two formulas, and not just one side of an `or`."""
+        condition = self.condition
+        if not isinstance(condition, Comparison) or condition.relation != "==":
+            return False
+        return not (isinstance(condition.left, Quoted) or isinstance(condition.right, Quoted))
+
+    def excess(
+        self, numbers: Numbers, forgiving: bool = True, absent: Absences | None = None
+    ) -> Floats:
         """At most 0 where it holds; NaN where that is undefined."""
         with np.errstate(all="ignore"):
-            excess = self._excess(numbers, forgiving)
+            excess = self._excess(numbers, forgiving, absent or {})
         # A test that fails says nothing of how far, so any amount will do.
         return np.asarray(np.where(np.isinf(excess), np.sign(excess), excess), dtype=np.float64)
 
@@ -63,7 +82,24 @@ class Inequality:
 
     @cached_property
     def _excess(self) -> Excess:
-        return _compile(self.condition)
+        return self._compile(self.condition)
+
+    def _compile(self, condition: Condition) -> Excess:
+        if isinstance(condition, Junction):
+            parts = [self._compile(part) for part in condition.parts]
+            join = np.maximum if condition.word == "and" else _either
+            return lambda *arguments: reduce(join, [part(*arguments) for part in parts])
+        compare = _compile_comparison(condition, self.tolerance)
+        needed = {p for name in names_in(condition) for p in self.optional.get(name, ())}
+        verdict = -np.inf if self.absence_holds else np.inf
+
+        def excess(numbers: Numbers, forgiving: bool, absent: Absences) -> Any:
+            gap = compare(numbers, forgiving)
+            for name in needed & absent.keys():
+                gap = np.where(absent[name], verdict, gap)
+            return gap
+
+        return excess
 
 
 def parse(text: str, known: Collection[str] = ()) -> tuple[Inequality, ...]:
@@ -107,21 +143,13 @@ def _comparisons(condition: Condition) -> Iterator[Comparison]:
             yield from _comparisons(part)
 
 
-def _compile(condition: Condition) -> Excess:
-    if isinstance(condition, Comparison):
-        return _compile_comparison(condition)
-    parts = [_compile(part) for part in condition.parts]
-    join = np.maximum if condition.word == "and" else _either
-    return lambda numbers, forgiving: reduce(join, [part(numbers, forgiving) for part in parts])
-
-
 def _either(one: Floats, other: Floats) -> Floats:
     """One side that holds is enough, even if the other is undefined."""
     least = np.fmin(one, other)
     return np.where(least <= 0, least, np.minimum(one, other))
 
 
-def _compile_comparison(comparison: Comparison) -> Excess:
+def _compile_comparison(comparison: Comparison, tolerance: float) -> Callable[[Numbers, bool], Any]:
     relation, sides = comparison.relation, (comparison.left, comparison.right)
     left, right = map(_compile_side, sides)
     if any(isinstance(side, Quoted) for side in sides):
@@ -132,7 +160,7 @@ def _compile_comparison(comparison: Comparison) -> Excess:
     def excess(numbers: Numbers, forgiving: bool) -> Floats:
         gap = np.subtract(left(numbers), right(numbers))
         if forgiving or relation != "<=":
-            rounding = ROUNDING * sum(np.abs(term(numbers)) for term in terms)
+            rounding = tolerance + ROUNDING * sum(np.abs(term(numbers)) for term in terms)
             if relation in ("==", "!="):
                 return np.where(np.isfinite(gap), _test(abs(gap) <= rounding, relation), np.nan)
             gap = gap + rounding + 1e-300 if relation == "<" else gap - rounding

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -10,8 +11,14 @@ from pydantic import AfterValidator, ConfigDict, Field, PrivateAttr, model_valid
 
 from askwell import limits
 from askwell.problem import constraints
-from askwell.problem.comparisons import check_comparisons, check_numeric
+from askwell.problem.comparisons import (
+    check_comparisons,
+    check_equality,
+    check_numeric,
+    equation_of,
+)
 from askwell.problem.constraints import Inequality
+from askwell.problem.exact_sums import tolerance_of
 from askwell.problem.fields import (
     Flag,
     Input,
@@ -26,10 +33,12 @@ from askwell.problem.fields import (
     shown,
     suggestion,
 )
+from askwell.problem.linear import Linear
 from askwell.problem.measured import MISFIT, Measured
 from askwell.problem.parameters import Parameter
 from askwell.problem.quantities import Dependencies, Quantity, in_working_order, reached_from
 from askwell_common.formulas import Formula, parse_formula
+from askwell_common.formulas.tree import Junction, names_in
 
 EXAMPLE: dict[str, Any] = {
     "name": "fillet-weld",
@@ -137,6 +146,7 @@ class Definition(Input):
                 f"{limits.MEASURED_POINTS}; thin them out"
             )
         self._check_names()
+        self._check_conditions()
         self._check_constraints()
         self._check_sources()
         return self
@@ -162,9 +172,31 @@ class Definition(Input):
             check_numeric(f"quantities: the formula of {name!r}", formula.names, self.by_name)
         self.worked_out  # noqa: B018 (putting them in order is the check)
 
+    def _check_conditions(self) -> None:
+        for name, condition in self.conditions.items():
+            subject = f"parameter {name!r}: when {shown(condition.text)}"
+            for other in sorted(reached_from(condition.names, self.worked_out)):
+                if self.needs_run([other]) or (self.fidelity and other == self.fidelity.name):
+                    raise ValueError(
+                        f"{subject} names {shown(other)}, which is no parameter of the design; "
+                        + suggestion(other, self.by_name.keys() - {name, other})
+                    )
+            check_comparisons(subject, condition, self.by_name)
+        for objective, needed in self._optional([*self.objective_names, MISFIT]).items():
+            if objective in self.worked_out:
+                raise ValueError(
+                    f"quantities: {objective!r} would have no value where {listed(sorted(needed))} "
+                    "is absent, and the search needs it; let the solver report it"
+                )
+
     def _check_constraints(self) -> None:
         for part in self.inequalities_in(self.parameter_constraints + self.outcome_constraints):
-            check_comparisons(part, self.by_name)
+            subject = f"constraint {shown(part.text)}"
+            if part.is_equality and not self.needs_run(part.names):
+                check_numeric(subject, part.names, self.by_name)
+                check_equality(subject, part, self.by_name, self.formulas)
+            elif not (part.is_equality and part.text in self.parameter_constraints):
+                check_comparisons(subject, part, self.by_name)
         for part in self.inequalities_in(self.parameter_constraints):
             for name in (name for name in sorted(part.names) if self.needs_run([name])):
                 raise ValueError(
@@ -246,13 +278,44 @@ class Definition(Input):
         return bool(reached - self.by_name.keys() - self.formulas.keys())
 
     def inequalities_in(self, texts: Iterable[str]) -> list[Inequality]:
-        return [part for text in texts for part in constraints.parse(text, self.declared_names)]
+        parts = [part for text in texts for part in constraints.parse(text, self.declared_names)]
+        return [replace(part, optional=self._optional(part.names)) for part in parts]
+
+    def _optional(self, names: Iterable[str]) -> dict[str, frozenset[str]]:
+        conditional = frozenset(p.name for p in self.parameters if p.when)
+        behind = {name: conditional & reached_from([name], self.worked_out) for name in names}
+        return {name: needed for name, needed in behind.items() if needed}
+
+    @cached_property
+    def conditions(self) -> dict[str, Inequality]:
+        """Each parameter's `when`, after those of the parameters that it names."""
+        whens = {p.name: self._when(p.name, p.when) for p in self.parameters if p.when}
+        needs = {name: reached_from(when.names, self.worked_out) for name, when in whens.items()}
+        return {name: whens[name] for name in in_working_order(needs, "when")}
+
+    def _when(self, name: str, text: str) -> Inequality:
+        try:
+            parts = constraints.parse(text, self.declared_names)
+        except ValueError as error:
+            raise ValueError(f"parameter {name!r}: when {error}") from None
+        whole = Junction("and", tuple(part.condition for part in parts))
+        names = names_in(whole)
+        return Inequality(text, whole, names, self._optional(names), absence_holds=False)
 
     @cached_property
     def parameter_inequalities(self) -> list[Inequality]:
         """All that can be obeyed before a run, whichever list they were written in."""
         texts = self.parameter_constraints + self.outcome_constraints
-        return [part for part in self.inequalities_in(texts) if not self.needs_run(part.names)]
+        parts = [part for part in self.inequalities_in(texts) if not self.needs_run(part.names)]
+        return [
+            replace(part, tolerance=tolerance_of(self.equation(part), self.by_name))
+            if part.is_equality
+            else part
+            for part in parts
+        ]
+
+    def equation(self, equality: Inequality) -> Linear:
+        return equation_of(equality, self.by_name, self.formulas)
 
     @cached_property
     def outcome_inequalities(self) -> list[Inequality]:

@@ -10,7 +10,9 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from askwell import limits
 
-Value = bool | int | float | str
+Scalar = bool | int | float | str
+Value = Scalar | list[str]
+"""A list is the value of an order."""
 Values = dict[str, Value]
 
 
@@ -110,6 +112,13 @@ def _value(value: Any) -> Any:
     return value if isinstance(value, bool) else checked_number(value)
 
 
+def _setting(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_value(_label(entry)) for entry in value[: limits.ORDER_ITEMS + 1]]
+    is_long_text = isinstance(value, str) and len(value) > limits.LABEL_LENGTH
+    return _printable(value[: limits.REASON_LENGTH]) if is_long_text else _value(value)
+
+
 def _prose(text: str) -> str:
     """Often a solver's raw output, which must not cost the result that it comes with."""
     text = text.replace("\0", "\ufffd")
@@ -122,7 +131,9 @@ IsNumber = BeforeValidator(checked_number)
 
 Number = Annotated[int | float, IsNumber]
 Flag = Annotated[bool, Field(strict=True)]
-ParameterValue = Annotated[Value, BeforeValidator(_value)]
+ParameterValue = Annotated[Scalar, BeforeValidator(_value)]
+Setting = Annotated[Value, BeforeValidator(_setting)]
+"""The value of any parameter. An order is a list, or that list as text."""
 Prose = Annotated[str, AfterValidator(_prose)]
 Name = Annotated[
     str,

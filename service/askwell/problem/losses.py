@@ -17,6 +17,8 @@ from askwell.problem.definition import Definition
 from askwell.problem.fidelity import is_real
 from askwell.problem.fields import Values, shown
 from askwell.problem.outcomes import Evaluation, Metrics, known_beforehand
+from askwell.problem.presence import absent_names
+from askwell.problem.presence import excess as excess
 from askwell.problem.scales import Floats
 from askwell.problem.space import Space, differs
 
@@ -42,16 +44,6 @@ def penalised(definition: Definition, results: Sequence[E], metric: str) -> list
     return list(compress(having, np.any(found, axis=0)))
 
 
-def excess(inequality: Inequality, parameters: Values, metrics: Metrics) -> float:
-    """At most 0 if it holds, and NaN if that cannot be told."""
-    known = {name: parameters.get(name, metrics.get(name, nan)) for name in inequality.names}
-    numbers = {k: value if isinstance(value, str) else float(value) for k, value in known.items()}
-    try:
-        return float(inequality.excess(numbers))
-    except TypeError:  # text, where an edit has since made the parameter a number
-        return nan
-
-
 def broken(inequalities: Sequence[Inequality], parameters: Values, metrics: Metrics) -> list[str]:
     texts = []
     for inequality in inequalities:
@@ -70,10 +62,12 @@ def violations(definition: Definition, result: Evaluation) -> list[str]:
 
 def outside_bounds(definition: Definition, parameters: Values) -> list[str]:
     """The names of the parameters that are, those that an edit has removed included."""
+    absent = absent_names(definition, parameters)
     return [
         p.name
         for p in definition.parameters
-        if p.name not in parameters or not p.scale.contains(parameters[p.name])
+        if p.name not in absent
+        and (p.name not in parameters or not p.scale.contains(parameters[p.name]))
     ] + [p.name for p in definition.removed if differs(p, parameters)]
 
 

@@ -5,7 +5,8 @@ from itertools import pairwise
 from math import log, ulp
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
 
 from askwell import limits
 from askwell.problem.fields import (
@@ -16,41 +17,62 @@ from askwell.problem.fields import (
     Number,
     OneOrMany,
     ParameterValue,
+    Scalar,
+    Setting,
     Value,
     composed,
     listed,
     repeated,
     shown,
 )
+from askwell.problem.orders import Sequences, check_order
+from askwell.problem.periodic import Periodic
 from askwell.problem.scales import Continuous, Listed, Scale, Stepped, identity, is_number
+from askwell_common.orders import read_order
 
 Choices = Annotated[list[ParameterValue], Field(min_length=1, max_length=limits.CHOICES), OneOrMany]
+Items = Annotated[list[Label], Field(min_length=2, max_length=limits.ORDER_ITEMS)]
+Pairs = Annotated[
+    list[Annotated[list[Label], Field(min_length=2, max_length=2)]],
+    Field(max_length=limits.ORDER_ITEMS**2),
+    BeforeValidator(lambda pairs: [pairs] if _is_one_pair(pairs) else pairs),
+]
 
 
 class Parameter(Input):
     name: Name
-    type: Literal["float", "int", "choice", "fidelity"] = "float"
+    type: Literal["float", "int", "choice", "order", "fidelity"] = "float"
     low: Number | None = None
     high: Number | None = None
     step: Number | None = Field(None, description="Only low, low + step, ... are suggested.")
     log: Flag = Field(False, description="Search on a logarithmic scale.")
+    periodic: Flag = Field(False, description="High is the same as low, as for an angle.")
     choices: Choices | None = None
     ordered: Flag = Field(False, description="Neighbouring choices behave alike.")
+    items: Items | None = Field(None, description="Of an order. Its value lists them all.")
+    reversible: Flag = Field(False, description="Each item has a direction: +A or -A.")
+    before: Pairs | None = Field(
+        None, description="In each pair, the first comes anywhere earlier."
+    )
     levels: Choices | None = Field(None, description="Of a fidelity. The last is the real one.")
     costs: list[Number] | None = Field(None, description="Of a run at each level, in any unit.")
+    when: Annotated[str, Field(max_length=limits.EXPRESSION_LENGTH)] | None = Field(
+        None, description="It exists only where this holds, such as mode == 'pulsed'."
+    )
     unit: Label | None = None
-    start: ParameterValue | None = Field(
+    start: Setting | None = Field(
         None, description="The value in use today, or a best guess. The first trial runs it."
     )
-    default: ParameterValue | None = Field(
+    default: Setting | None = Field(
         None, description="For a parameter added mid-run: the value that earlier trials ran with."
     )
 
     @model_validator(mode="before")
     @classmethod
-    def _infer_choice(cls, data: Any) -> Any:
-        if isinstance(data, dict) and data.get("choices") and not data.get("type"):
-            return {**data, "type": "choice"}
+    def _infer_type(cls, data: Any) -> Any:
+        for field, implied in (("choices", "choice"), ("items", "order")):
+            if isinstance(data, dict) and data.get(field) and not data.get("type"):
+                return {**data, "type": implied}
         return data
 
     @model_validator(mode="after")
@@ -60,6 +82,10 @@ class Parameter(Input):
                 self._check_levels()
             elif (self.levels, self.costs) != (None, None):
                 raise ValueError("only the type 'fidelity' takes levels and costs")
+            elif self.type == "order":
+                self._check_order()
+            elif self.reversible or (self.items, self.before) != (None, None):
+                raise ValueError("only the type 'order' takes items, reversible and before")
             elif self.type == "choice":
                 self._check_choices()
             else:
@@ -69,6 +95,8 @@ class Parameter(Input):
         if self.default is not None:
             self.read(self.default)
         if self.start is not None and not self.scale.contains(self.read(self.start)):
+            if self.items:
+                raise ValueError(f"parameter {self.name!r}: start breaks a pair of before")
             raise ValueError(
                 f"parameter {self.name!r}: start ({self.start}) is outside {self.low} to "
                 f"{self.high}; move it, widen the range, or remove it"
@@ -76,8 +104,8 @@ class Parameter(Input):
         return self
 
     def _check_levels(self) -> None:
-        others = self.low, self.high, self.step, self.choices, self.start
-        if self.log or self.ordered or others != (None,) * len(others):
+        others = self.low, self.high, self.step, self.choices, self.start, self.when
+        if self.log or self.ordered or self.periodic or self.items or others != (None,) * 6:
             raise ValueError("a fidelity takes only levels, costs, unit and default")
         if not 2 <= len(self.levels or ()) <= limits.FIDELITY_LEVELS:
             raise ValueError(f"give 2 to {limits.FIDELITY_LEVELS} levels, with the real one last")
@@ -91,11 +119,19 @@ class Parameter(Input):
         if self.relative_costs[0] < limits.CHEAPEST:
             raise ValueError(f"costs must be at least {limits.CHEAPEST:g} of the real level's")
 
+    def _check_order(self) -> None:
+        if self.items is None:
+            raise ValueError("items is missing; list what is to be put in order")
+        others = self.low, self.high, self.step, self.choices
+        if self.log or self.ordered or self.periodic or others != (None,) * len(others):
+            raise ValueError("an order takes no low, high, step, log, periodic or choices")
+        check_order(self.items, self.reversible, self.before or [])
+
     def _check_choices(self) -> None:
         if self.choices is None:
             raise ValueError("choices is missing; list the values to choose from")
-        if self.log or (self.low, self.high, self.step) != (None, None, None):
-            raise ValueError("a choice takes no low, high, step or log; remove them")
+        if self.log or self.periodic or (self.low, self.high, self.step) != (None, None, None):
+            raise ValueError("a choice takes no low, high, step, log or periodic; remove them")
         _check_distinct("choices", self.choices)
 
     def _check_range(self) -> None:
@@ -107,6 +143,8 @@ class Parameter(Input):
             )
         if self.low > self.high:
             raise ValueError(f"low ({self.low}) is above high ({self.high}); swap them")
+        if self.periodic and (self.log or self.low == self.high):
+            raise ValueError("periodic needs high to be one period above low, and no log")
         if self.log and self.low <= 0:
             raise ValueError(
                 f"a log range needs low above 0, not {self.low}; raise low or drop log"
@@ -126,6 +164,8 @@ class Parameter(Input):
         step = 1 if self.step is None else self.step
         if not 0 < step <= (high - low) * (1 + 1e-9):
             raise ValueError(f"step ({step}) must be above 0 and at most high - low")
+        if self.periodic and step >= high - low:
+            raise ValueError(f"step ({step}) is a whole period; use a smaller one")
         if (high - low) / step > limits.LEVELS or step < 64 * ulp(max(abs(low), abs(high))):
             raise ValueError(
                 f"steps of {step} are too fine for {low} to {high}; use a larger step, or a float "
@@ -133,7 +173,7 @@ class Parameter(Input):
             )
 
     @property
-    def listed_values(self) -> list[Value] | None:
+    def listed_values(self) -> list[Scalar] | None:
         """Its choices, or its levels."""
         return self.choices or self.levels
 
@@ -146,31 +186,38 @@ class Parameter(Input):
     def scale(self) -> Scale:
         if self.listed_values is not None:
             return Listed(self.listed_values)
+        if self.items is not None:
+            return Sequences(self.items, self.reversible, self.before or [])
         assert self.low is not None
         assert self.high is not None
         if self.low == self.high:
             return Listed([self.read(self.low)])
+        if self.periodic:
+            whole = self.type == "int"
+            return Periodic(self.low, self.high, self.step or (1 if whole else None), whole)
         if self.type == "int" or self.step is not None:
             return Stepped(self.low, self.high, self.step or 1, self.log, self.type == "int")
         return Continuous(self.low, self.high, self.log)
 
     @property
     def is_numeric(self) -> bool:
-        return not any(isinstance(choice, str) for choice in self.listed_values or ())
+        return not any(isinstance(label, str) for label in self.items or self.listed_values or ())
+
+    @cached_property
+    def extent(self) -> tuple[float, float]:
+        """The least and the greatest number that a numeric parameter is ever given."""
+        numbers = self.scale.numbers(np.linspace(0, 1, len(self.listed_values or ()) + 2))
+        return float(numbers.min()), float(numbers.max())
 
     def read(self, value: Value) -> Value:
         """A value that was run, in this parameter's own type. A number may be out of bounds."""
+        if self.items is not None:
+            try:
+                return read_order(value, self.items, self.reversible)
+            except ValueError as error:
+                raise ValueError(f"the order {self.name!r}: {error}") from None
         if self.listed_values is not None:
-            for choice in self.listed_values:
-                if identity(choice) == identity(value):
-                    return choice
-            for choice in self.listed_values:
-                if composed(repr(choice)) == composed(repr(value)):
-                    return choice
-            raise ValueError(
-                f"{shown(value)} is not a choice of {self.name!r}; "
-                f"use one of {listed(self.listed_values)}"
-            )
+            return self._read_listed(value, self.listed_values)
         if not is_number(value):
             raise ValueError(f"parameter {self.name!r} takes a number, not {shown(value)}")
         if self.type == "float":
@@ -179,8 +226,23 @@ class Parameter(Input):
             raise ValueError(f"parameter {self.name!r} takes a whole number, not {shown(value)}")
         return int(value)
 
+    def _read_listed(self, value: Value, values: list[Scalar]) -> Value:
+        for choice in values:
+            if identity(choice) == identity(value):
+                return choice
+        for choice in values:
+            if composed(repr(choice)) == composed(repr(value)):
+                return choice
+        raise ValueError(
+            f"{shown(value)} is not a choice of {self.name!r}; use one of {listed(values)}"
+        )
 
-def _check_distinct(field: str, values: list[Value]) -> None:
+
+def _is_one_pair(pairs: object) -> bool:
+    return isinstance(pairs, list) and bool(pairs) and not any(isinstance(p, list) for p in pairs)
+
+
+def _check_distinct(field: str, values: list[Scalar]) -> None:
     # 1 and "1" would be one and the same in a spreadsheet or an input deck.
     spellings = [repr(float(c)) if is_number(c) else repr(c) for c in values]
     if twice := repeated(map(str, values)) or repeated(spellings):

@@ -30,14 +30,14 @@ class Quantity(Input):
     unit: Label | None = None
 
 
-def in_working_order(dependencies: Dependencies) -> list[str]:
+def in_working_order(dependencies: Dependencies, field: str = "quantities") -> list[str]:
     """Each after those that it needs. Raises `ValueError` if they go round in a circle."""
     graph = {name: sorted(needed) for name, needed in dependencies.items()}
     try:
         return [name for name in TopologicalSorter(graph).static_order() if name in dependencies]
     except CycleError as error:
         circle = " needs ".join(map(shown, reversed(error.args[1])))
-        raise ValueError(f"quantities: {circle}; give one of them another formula") from None
+        raise ValueError(f"{field}: {circle}; give one of them another formula") from None
 
 
 def reached_from(names: Iterable[str], dependencies: Dependencies) -> set[str]:

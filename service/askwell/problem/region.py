@@ -25,6 +25,7 @@ class Cube(Protocol):
     levels: NDArray[np.int64]
 
     def snap(self, points: Floats) -> Floats: ...
+    def draw(self, count: int, rng: np.random.Generator) -> Floats: ...
     def excess(self, points: Floats, rounded: bool = True) -> Floats: ...
     def grid(self) -> Iterator[Floats]: ...
 
@@ -36,7 +37,8 @@ class Region:
         rng = np.random.default_rng(0)  # the same anchors in every process
         found = self._find(rng)
         self.anchors = found[np.resize(rng.permutation(len(found)), ANCHORS)]
-        if len(found) <= ANCHORS:  # too few to be chance hits, so they may huddle together
+        # Too few to be chance hits, so they may huddle together.
+        if len(found) <= ANCHORS and len(columns):
             for _ in range(20):
                 self.anchors = self._walk(self.anchors, rng)
 
@@ -44,7 +46,7 @@ class Region:
         return np.asarray((self.cube.excess(points) <= 0).all(axis=1))
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
-        candidates = rng.random((4 * count + 64, self.cube.dimension))
+        candidates = self.cube.draw(4 * count + 64, rng)
         lucky = candidates[self.holds(candidates)][:count]
         walkers = rng.random((count - len(lucky), self.cube.dimension))
         if len(walkers):
@@ -52,7 +54,7 @@ class Region:
             walkers[:, self.columns] = starts[:, self.columns]
             for _ in range(6):
                 walkers = self._walk(walkers, rng)
-        return self.cube.snap(np.vstack([lucky, walkers]))
+        return self._snapped(np.vstack([lucky, walkers]))
 
     def pull_in(self, points: Floats) -> Floats:
         """Move each invalid point towards a close valid one, just until it is valid."""
@@ -70,8 +72,13 @@ class Region:
             valid = self.holds(middle)[:, None]
             inside, outside = np.where(valid, middle, inside), np.where(valid, outside, middle)
         repaired = points.copy()
-        repaired[invalid] = self.cube.snap(inside)
+        repaired[invalid] = self._snapped(inside)
         return repaired
+
+    def _snapped(self, valid: Floats) -> Floats:
+        """Snapping moves a share that is nearly 0, which can break a constraint that is tight."""
+        snapped = self.cube.snap(valid)
+        return np.where(self.holds(snapped)[:, None], snapped, valid)
 
     def _walk(self, points: Floats, rng: np.random.Generator) -> Floats:
         """One random step each, shortened until it stays valid.
@@ -107,7 +114,7 @@ class Region:
 
     def _searches(self, rng: np.random.Generator) -> Iterator[Floats]:
         """Ever more laborious attempts at a first valid point."""
-        points = rng.random((4096, self.cube.dimension))
+        points = self.cube.draw(4096, rng)
         yield points
         if not len(self.columns):
             return

@@ -1,9 +1,10 @@
 """How one parameter's values lie along a coordinate of the unit cube."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from math import floor, isfinite, lcm, log10, nan
+from typing import TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,13 +19,13 @@ FINEST = 1e-5
 """Of its range: a narrow one gets more digits, so that it can still be divided this finely."""
 
 
-def is_number(value: object) -> bool:
+def is_number(value: object) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def identity(value: Value) -> tuple[bool, Value]:
+def identity(value: Value) -> tuple[bool, Hashable]:
     """Equal for 2 and 2.0, but not for 1 and true."""
-    return isinstance(value, bool), value
+    return isinstance(value, bool), tuple(value) if isinstance(value, list) else value
 
 
 def shortened(numbers: Floats, digits: int) -> Floats:
@@ -41,6 +42,8 @@ def shortened(numbers: Floats, digits: int) -> Floats:
 class Scale(ABC):
     levels: int
     """How many values there are; 0 if they are continuous."""
+    width = 1
+    """How many coordinates it takes."""
 
     @abstractmethod
     def numbers(self, units: Floats) -> Floats:
@@ -64,6 +67,17 @@ class Scale(ABC):
 
     def snap(self, units: Floats) -> Floats:
         return units
+
+    def units(self, numbers: Floats) -> Floats:
+        """The reverse of `numbers`."""
+        return np.array([self.unit(number) for number in numbers.tolist()])
+
+    def coordinates(self, value: Value) -> list[float]:
+        return [self.unit(value)]
+
+    def canonical(self, value: Value) -> Value:
+        """The one spelling of a value that has several, such as 0 for 360 degrees."""
+        return value
 
 
 class Discrete(Scale):
@@ -157,6 +171,9 @@ class Stepped(Discrete):
         numbers = self.numbers(units)
         return list((numbers.astype(np.int64) if self.whole else numbers).tolist())
 
+    def units(self, numbers: Floats) -> Floats:
+        return self._axis.units(numbers)
+
     def unit(self, value: Value) -> float:
         return self._axis.unit(value)
 
@@ -182,6 +199,9 @@ class Listed(Discrete):
 
     def numbers(self, units: Floats) -> Floats:
         return self._numbers[self.indices(units)]
+
+    def units(self, numbers: Floats) -> Floats:
+        return self.centres(np.abs(numbers[:, None] - self._numbers).argmin(axis=1))
 
     def values(self, units: Floats) -> list[Value]:
         return [self.choices[index] for index in self.indices(units)]

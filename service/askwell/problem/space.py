@@ -1,27 +1,35 @@
-"""The parameters together: users' values on one side, the unit cube on the other."""
+"""The points that a definition allows, and what makes two of them the same."""
 
 import hashlib
 import json
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
-from math import nan, prod
+from math import prod
 
 import numpy as np
 
-from askwell.problem.constraints import ARRAY_FUNCTIONS
+from askwell.problem.coordinates import Coordinates
 from askwell.problem.definition import Definition
+from askwell.problem.exact_sums import size_of
 from askwell.problem.fields import Values
+from askwell.problem.linear import Linear
+from askwell.problem.orders import Sequences
+from askwell.problem.outcomes import known_beforehand
 from askwell.problem.parameters import Parameter
-from askwell.problem.quantities import reached_from
+from askwell.problem.periodic import Periodic
+from askwell.problem.presence import excess, without_absent
 from askwell.problem.region import Region
-from askwell.problem.scales import Discrete, Floats, is_number
+from askwell.problem.scales import Discrete, Floats, Listed, is_number
 from askwell.problem.stored import read_definition
-from askwell_common.formulas.tree import compiled
 
 UNDEFINED = 1e3
 """The excess of a point at which a constraint cannot be computed."""
 LISTABLE_COORDINATES = 8_000_000
 """A grid is walked whole only if its points times its dimension stay below this."""
+ROUNDED_SUM = 0.011
+"""A run that misses an equality by less than this share, as 3 times 0.33 does, informs models."""
+CLOSE_CALL = 1e-6
+"""An excess so small that the last digits of the values in an equality may decide it."""
 
 
 def point_key(values: Values) -> str:
@@ -32,8 +40,11 @@ def point_key(values: Values) -> str:
 
 def key_of(definition: Definition, values: Values) -> str:
     """The key of a point as today's definition sees it."""
-    names = [*definition.by_name, *(p.name for p in definition.removed if differs(p, values))]
-    return point_key({name: values[name] for name in names if name in values})
+    counted = [*definition.parameters, *(p for p in definition.removed if differs(p, values))]
+    values = without_absent(definition, values)
+    return point_key(
+        {p.name: p.scale.canonical(values[p.name]) for p in counted if p.name in values}
+    )
 
 
 def differs(held: Parameter, values: Values) -> bool:
@@ -45,48 +56,48 @@ def held_parameters(definition: Definition) -> list[Parameter]:
     return [p for p in definition.parameters if p.scale.levels == 1] + definition.removed
 
 
+def equations_of(definition: Definition) -> list[Linear]:
+    return [definition.equation(p) for p in definition.parameter_inequalities if p.is_equality]
+
+
+def context_size(definition: Definition) -> int:
+    return len(held_parameters(definition)) + len(equations_of(definition))
+
+
 def context_of(definition: Definition, settings: Sequence[Values]) -> Floats:
-    """(n, held): how far each point was from the value of each held parameter."""
-    held = held_parameters(definition)
-    context = np.zeros((len(settings), len(held)))
+    """How far each point was from the value of each held parameter, and from each equality."""
+    held, equations = held_parameters(definition), equations_of(definition)
+    context = np.zeros((len(settings), len(held) + len(equations)))
     for column, parameter in enumerate(held):
         (today,) = parameter.scale.values(np.zeros(1))
         for row, values in enumerate(settings):
             if differs(parameter, values):
                 then = values[parameter.name]
-                is_distance = is_number(then) and is_number(today)
-                context[row, column] = float(then) - float(today) if is_distance else 1
+                context[row, column] = then - today if is_number(then) and is_number(today) else 1
+    for column, equation in enumerate(equations, len(held)):
+        least = ROUNDED_SUM * size_of(equation, definition.by_name)
+        for row, values in enumerate(settings):
+            if abs(missed := equation.at(values)) > least:
+                context[row, column] = missed
     return context
 
 
-class Space:
-    """An optimiser's `Domain`. A parameter with a single value takes no coordinate.
-
-    Nor does a fidelity, which is decoded as its real level.
-    """
+class Space(Coordinates):
+    """An optimiser's `Domain`."""
 
     def __init__(self, definition: Definition) -> None:
-        self.parameters = parameters = definition.parameters
-        self.inequalities = inequalities = definition.parameter_inequalities
-        searched = [p for p in parameters if p.type != "fidelity"]
-        self.axes = [p for p in searched if p.scale.levels != 1] or searched[:1]
-        self.dimension = len(self.axes)
-        self.lower, self.upper = np.zeros(self.dimension), np.ones(self.dimension)
-        self.levels = np.array([p.scale.levels for p in self.axes], dtype=np.int64)
-        self.unordered = np.array([p.type == "choice" and not p.ordered for p in self.axes])
-        self.constrained = bool(inequalities)
-        self._column = {p.name: column for column, p in enumerate(self.axes)}
-        behind = [reached_from(part.names, definition.worked_out) for part in inequalities]
-        named = set[str]().union(*behind)
-        self._formulas = {
-            name: compiled(definition.formulas[name].tree, ARRAY_FUNCTIONS)
-            for name in definition.worked_out
-            if name in named
-        }
-        self._involved = [p for p in parameters if p.name in named]
+        super().__init__(definition)
+        all_solved = self.equalities is not None and self.equalities.all_solved
+        parts = definition.parameter_inequalities
+        self.inequalities = [part for part in parts if not (all_solved and part.is_equality)]
+        self.constrained = bool(parts)
+        behind = [self.behind(part.names) for part in self.inequalities]
+        self._tied = set(self.equalities.names if self.equalities else ())
+        self._named = set[str]().union(*behind, self._deciding)
         # Steps may meet a limit exactly in decimal. Continuous values need no such allowance.
-        continuous = {p.name for p in parameters if not p.scale.levels}
+        continuous = {p.name for p in self.parameters if not p.scale.levels}
         self._forgiving = [not names & continuous for names in behind]
+        self._on_sums = [i for i, names in enumerate(behind) if names & self._tied & continuous]
 
     @staticmethod
     def of(definition: Definition) -> "Space":
@@ -95,30 +106,18 @@ class Space:
         parts = definition.model_dump(include={"parameters", "quantities"})
         return _cached_space(json.dumps({**parts, "parameter_constraints": [*texts]}))
 
-    def decode(self, points: Floats) -> list[Values]:
-        columns = {p.name: p.scale.values(self._units(p, points)) for p in self.parameters}
-        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-
-    def encode(self, settings: Sequence[Values]) -> Floats:
-        """Coordinates outside [0, 1] are out of bounds. A point without a place has NaN."""
-        points = np.full((len(settings), self.dimension), np.nan)
-        for row, values in enumerate(settings):
-            points[row] = [
-                p.scale.unit(values[p.name]) if p.name in values else nan for p in self.axes
-            ]
-        return points
-
-    def snap(self, points: Floats) -> Floats:
-        snapped = np.clip(points, 0.0, 1.0)
-        for column in np.flatnonzero(self.levels):
-            snapped[:, column] = self.axes[column].scale.snap(snapped[:, column])
-        return snapped
-
     def excess(self, points: Floats, rounded: bool = True) -> Floats:
         if not self.constrained:
             return np.empty((len(points), 0))
         raw = np.clip(self._raw_excess(points, rounded), -1e100, 1e100)
-        return np.where(np.isnan(raw), UNDEFINED, np.clip(raw / self._typical_excess, -1e50, 1e50))
+        scaled = np.where(
+            np.isnan(raw), UNDEFINED, np.clip(raw / self._typical_excess, -1e50, 1e50)
+        )
+        if rounded and self._on_sums:
+            self._decide_close_calls(points, scaled)
+        if not self.equalities:
+            return scaled
+        return np.hstack([scaled, self.equalities.excess(self.members(points, rounded), rounded)])
 
     def repair(self, points: Floats, rng: np.random.Generator) -> Floats:
         return self.region.pull_in(self.snap(points)) if self.constrained else self.snap(points)
@@ -126,46 +125,66 @@ class Space:
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         if self.constrained:
             return self.region.sample(count, rng)
-        return self.snap(rng.random((count, self.dimension)))
+        return self.snap(self.draw(count, rng))
+
+    def swaps(self, points: Floats, others: Floats) -> Iterator[Floats]:
+        """For each parameter that varies: the points, with its values taken from the others."""
+        for p in self.varied:
+            swapped = points.copy()
+            if self.equalities and p.name in self._tied:
+                member, numbers = self.equalities.names.index(p.name), self.members(points)
+                numbers[:, member] = self.members(others)[:, member]
+                swapped = self.with_members(points, self.equalities.nearest(numbers, member))
+            elif p.name in self.columns:
+                swapped[:, self.columns[p.name]] = others[:, self.columns[p.name]]
+            yield swapped
 
     def grid(self) -> Iterator[Floats]:
         """Every valid point, in chunks. Nothing if the space is continuous or too large."""
-        shape = self.levels.tolist()
+        scales = [p.scale.turn if isinstance(p.scale, Periodic) else p.scale for p in self.placed]
+        listed = [scale for scale in scales if isinstance(scale, Discrete | Sequences)]
+        if len(listed) < len(scales):
+            return
+        listed = listed or [Listed([0])]
+        shape = [s.count if isinstance(s, Sequences) else s.levels for s in listed]
         size = prod(shape)
         if size * self.dimension > LISTABLE_COORDINATES:
             return
-        scales = [p.scale for p in self.axes if isinstance(p.scale, Discrete)]
         for start in range(0, size, 20_000):
             indices = np.unravel_index(np.arange(start, min(start + 20_000, size)), shape)
-            points = np.column_stack([s.centres(i) for s, i in zip(scales, indices, strict=True)])
-            yield points[(self.excess(points) <= 0).all(axis=1)]
+            points = np.column_stack([s.centres(i) for s, i in zip(listed, indices, strict=True)])
+            points = points[(self.excess(points) <= 0).all(axis=1)]
+            yield np.unique(self.snap(points), axis=0) if self.conditional else points
 
     @cached_property
     def region(self) -> Region:
         """Raises `EmptyRegionError` if no point obeys the constraints."""
-        columns = [self._column[p.name] for p in self._involved if p.name in self._column]
-        return Region(self, np.array(columns, dtype=np.int64))
-
-    def _units(self, parameter: Parameter, points: Floats) -> Floats:
-        column = self._column.get(parameter.name)
-        return np.ones(len(points)) if column is None else points[:, column]
+        involved = [c for name, c in self.columns.items() if name in self._named | self._tied]
+        return Region(self, np.array([column for c in involved for column in c], dtype=np.int64))
 
     def _raw_excess(self, points: Floats, rounded: bool = True) -> Floats:
-        numbers = {
-            p.name: (p.scale.numbers if rounded else p.scale.unrounded)(self._units(p, points))
-            for p in self._involved
-        }
-        with np.errstate(all="ignore"):
-            for name, formula in self._formulas.items():
-                numbers[name] = formula(numbers)
         excess = np.empty((len(points), len(self.inequalities)))
-        for column, inequality in enumerate(self.inequalities):
-            excess[:, column] = inequality.excess(numbers, self._forgiving[column])
+        if self.inequalities:
+            numbers = self.numbers(points, self._named, rounded)
+            absent = self.absences(numbers)
+            for column, inequality in enumerate(self.inequalities):
+                excess[:, column] = inequality.excess(numbers, self._forgiving[column], absent)
         return excess
+
+    def _decide_close_calls(self, points: Floats, scaled: Floats) -> None:
+        """By the values that would really be run. Finding those is too slow for every point."""
+        for row in np.flatnonzero((np.abs(scaled[:, self._on_sums]) < CLOSE_CALL).any(axis=1)):
+            (values,) = self.decode(points[row, None])
+            quantities = known_beforehand(self.definition, values)
+            for column in self._on_sums:
+                exact = excess(self.inequalities[column], values, quantities)
+                scaled[row, column] = np.nan_to_num(
+                    exact / self._typical_excess[column], nan=UNDEFINED
+                )
 
     @cached_property
     def _typical_excess(self) -> Floats:
-        probes = np.random.default_rng(0).random((128, self.dimension))
+        probes = self.draw(128, np.random.default_rng(0))
         sizes = np.median(np.nan_to_num(np.abs(self._raw_excess(probes))), axis=0)
         return np.where(sizes > 1e-100, sizes, 1.0)
 

@@ -5,6 +5,7 @@ from askwell.problem.curves import unpack
 from askwell.problem.definition import Definition
 from askwell.problem.losses import why_not_allowed
 from askwell.problem.outcomes import curve_distance, metrics_of, why_failed
+from askwell.problem.presence import missing_names, without_absent
 from askwell.sessions import trial_states
 from askwell.sessions.transaction import Transaction
 from askwell.storage.records import TrialState
@@ -63,19 +64,43 @@ def check_results_keep_their_meaning(old: Definition, new: Definition) -> None:
             )
 
 
-def complete_old_trials(transaction: Transaction, added: list[str]) -> None:
-    """Give earlier trials a value for each new parameter. Saving also renews their point keys."""
+def changes_points(old: Definition, new: Definition) -> bool:
+    """Whether the edit changes which values a trial needs, or which trials are repeats."""
+
+    def shape(definition: Definition) -> object:
+        formulas = definition.formulas if definition.conditions else None
+        return (
+            definition.fidelity,
+            formulas,
+            {
+                p.name: (p.when, p.items, p.reversible, p.periodic and (p.low, p.high))
+                for p in definition.parameters
+            },
+        )
+
+    return shape(old) != shape(new)
+
+
+def complete_old_trials(transaction: Transaction) -> None:
+    """Give earlier trials the values that they now lack. Saving also renews their point keys."""
+    definition = transaction.definition
     for trial in transaction.log.trials():
-        for name in added:
-            parameter = transaction.definition.by_name[name]
-            if name in trial.parameters:
-                continue
-            if parameter.default is None:
-                raise InvalidError(
-                    f"parameters: {name!r} is new, so earlier trials have no value for it. Give it "
-                    'a "default", the value that they ran with, so that their results stay useful'
-                )
-            trial.parameters[name] = parameter.read(parameter.default)
-            if trial.suggested is not None:
-                trial.suggested[name] = trial.parameters[name]
+        for values in filter(None, (trial.parameters, trial.suggested)):
+            # One at a time, since a default may decide whether another parameter exists.
+            while missing := missing_names(definition, values):
+                parameter = definition.by_name[missing[0]]
+                if parameter.default is None:
+                    raise InvalidError(
+                        f"parameters: {parameter.name!r} is new, so earlier trials have no value "
+                        'for it. Give it a "default", the value that they ran with, so that their '
+                        "results stay useful"
+                    )
+                values[parameter.name] = parameter.read(parameter.default)
+        if trial.state == TrialState.QUEUED:
+            present = without_absent(definition, trial.parameters)
+            trial.parameters = present | {
+                p.name: p.scale.canonical(present[p.name])
+                for p in definition.parameters
+                if p.name in present
+            }
         transaction.save(trial)

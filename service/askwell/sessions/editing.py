@@ -127,10 +127,8 @@ def _redefine(transaction: Transaction, new: Definition, reason: str | None) -> 
         transaction.restart_search()
     transaction.session.definition = write_definition(new)
     transaction.record("edited", reason=reason, **changes)
-    if old.by_name.keys() != new.by_name.keys() or old.fidelity != new.fidelity:
-        edited_trials.complete_old_trials(
-            transaction, [name for name in new.by_name if name not in old.by_name]
-        )
+    if edited_trials.changes_points(old, new):
+        edited_trials.complete_old_trials(transaction)
     if changes.keys() & set(WHAT_IS_TOLD):
         edited_trials.judge_again(transaction, old)
     if new.stop is not None:

@@ -1,7 +1,8 @@
 """Workers of askwell 1.0, which would run a trial and then fail it in some newer sessions.
 
 They take every name in a constraint for a metric that the solver must report, and cannot tell
-curves. They send no version, so they are known by the shape of their asks.
+curves, write an order, or do without a parameter. They send no version, so they are known by the
+shape of their asks.
 """
 
 import re
@@ -24,7 +25,8 @@ def refuse_if_too_new(definition: Definition) -> None:
     expected = set(definition.objective_names)
     for text in definition.outcome_constraints:
         expected |= {quoted or bare for quoted, bare in _NAMES.findall(text)}
-    if expected - definition.by_name.keys() != set(definition.required_metrics):
+    is_plain = not any(p.items or p.when for p in definition.parameters)
+    if not is_plain or expected - definition.by_name.keys() != set(definition.required_metrics):
         raise ConflictError(
             f"the session {definition.name!r} uses features that this worker's askwell 1.0 lacks, "
             "so it would fail good runs. Upgrade the askwell client on the worker's machine"

@@ -20,8 +20,8 @@ from askwell.problem.fields import (
     Input,
     Label,
     Name,
-    ParameterValue,
     Prose,
+    Setting,
     shown,
 )
 from askwell.problem.scales import is_number
@@ -105,7 +105,7 @@ class Report(Input):
     curves: Annotated[dict[Name, ToldCurve], Field(max_length=limits.CURVES)] = {}
     failed: Annotated[Prose | None, BeforeValidator(_failure)] = None
     retry: Flag = Field(False, description="The failure was not the point's fault.")
-    parameters: dict[Name, ParameterValue] = Field({}, description="As really run.")
+    parameters: dict[Name, Setting | None] = Field({}, description="As really run.")
     std_errors: Measurements = {}
     metadata: Annotated[dict[str, Any], AfterValidator(_storable)] = {}
     session_uid: Label | None = None

@@ -1,6 +1,7 @@
 """What a report means for a trial, by a definition."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from math import isfinite
 
@@ -9,9 +10,10 @@ import numpy as np
 from askwell.errors import InvalidError
 from askwell.problem.curves import Curve, Curves
 from askwell.problem.definition import Definition
-from askwell.problem.fields import Values, listed, suggestion
+from askwell.problem.fields import Value, Values, listed, suggestion
 from askwell.problem.measured import MISFIT
 from askwell.problem.outcomes import curve_distance, metrics_of, why_failed
+from askwell.problem.presence import missing_names, without_absent
 from askwell.problem.scales import identity
 from askwell.sessions.reports import Report, ToldCurve
 from askwell.storage.records import Trial, TrialState
@@ -132,12 +134,22 @@ def _std_errors(
 
 
 def read_point(
-    definition: Definition, given: Values, base: Values, field: str = "parameters"
+    definition: Definition,
+    given: Mapping[str, Value | None],
+    base: Values,
+    field: str = "parameters",
 ) -> Values:
-    """`base` with the given values in their place. Together they must set every parameter."""
+    """`base` with the given values in their place. They must set each parameter that exists there.
+
+    A value for one that does not makes no difference, and is dropped.
+    """
     values = dict(base)
     for written, value in given.items():
         name = definition.spelt(written)
+        if value is None or value == []:
+            if name in definition.conditions:
+                continue
+            raise InvalidError(f"{field}: {name!r} has no value; give a number, text or a boolean")
         if name in base and identity(base[name]) == identity(value):
             continue  # perhaps a choice, or a whole parameter, that an edit has removed since
         if name not in definition.by_name:
@@ -147,6 +159,7 @@ def read_point(
             values[name] = definition.by_name[name].read(value)
         except ValueError as error:
             raise InvalidError(f"{field}: {error}") from None
-    if missing := [name for name in definition.by_name if name not in values]:
+    if missing := missing_names(definition, values):
         raise InvalidError(f"{field}: no value for {listed(missing)}; give every parameter")
-    return {name: values[name] for name in {**definition.by_name, **values}}
+    values = values if values == base else without_absent(definition, values)
+    return {name: values[name] for name in {**definition.by_name, **values} if name in values}

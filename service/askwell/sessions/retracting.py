@@ -6,6 +6,7 @@ from pydantic import Field
 
 from askwell.problem.fields import Input, Prose
 from askwell.problem.losses import why_not_allowed
+from askwell.problem.presence import without_absent
 from askwell.sessions import pausing, trial_states
 from askwell.sessions.scope import writing
 from askwell.sessions.service import Service
@@ -29,7 +30,8 @@ def rerun_suspects(transaction: Transaction) -> None:
     for failed in pausing.suspects(transaction):
         trial_states.retract(transaction, failed, f"to be run again; it failed: {failed.reason}")
         if why_not_allowed(transaction.definition, failed.parameters) is None:
-            values = {name: failed.parameters[name] for name in transaction.definition.by_name}
+            present = without_absent(transaction.definition, failed.parameters)
+            values = {k: v for k, v in present.items() if k in transaction.definition.by_name}
             trial = trial_states.queued(values, "rerun")
             trial.retry_of = failed.number
             transaction.add([trial])

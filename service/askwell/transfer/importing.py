@@ -103,7 +103,7 @@ def _remarks(run: Run, definition: Definition) -> Iterator[str]:
     trial = run.trial
     yield from run.remarks
     if outside := losses.outside_bounds(definition, trial.parameters):
-        values = ", ".join(f"{name} = {shown(trial.parameters[name])}" for name in outside)
+        values = ", ".join(f"{name} = {shown(trial.parameters.get(name))}" for name in outside)
         yield f"kept, but outside the session's bounds: {values}"
     metrics = metrics_of(definition, trial)
     lacking = [name for name in definition.metric_names if name not in metrics]

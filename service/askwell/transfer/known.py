@@ -90,6 +90,8 @@ class Sieve:
 
 
 def _comparable(value: object) -> Hashable:
+    if isinstance(value, list):
+        return tuple(value)
     if isinstance(value, float) and not value.is_integer():
         return float(f"{value:.{COMPARED_DIGITS}g}")
     return (bool, value) if isinstance(value, bool) else value

@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from askwell.problem.curves import Curves, from_lists, pack
 from askwell.problem.definition import Definition
-from askwell.problem.fields import Name
+from askwell.problem.fields import Name, Setting
 from askwell.problem.parameters import Parameter
 from askwell.problem.stored import write_definition
 from askwell.storage.records import Source, TrialState
@@ -51,6 +51,8 @@ class SavedCurve(Part):
 
 class SavedTrial(version1.SavedTrial):
     state: Annotated[TrialState, Field(strict=False)]  # type: ignore[assignment]
+    parameters: dict[Name, Setting]  # type: ignore[assignment]
+    suggested: dict[Name, Setting] | None = None  # type: ignore[assignment]
     curves: dict[Name, SavedCurve] = {}
     cost: Annotated[float, Field(gt=0, le=1)] = 1.0
 
@@ -84,6 +86,9 @@ class Archive(version1.Archive):
     """Only those that whoever exported it was allowed to read."""
     session: SavedSession
     trials: list[SavedTrial]  # type: ignore[assignment]
+
+    def _names_needed(self) -> set[str]:
+        return super()._names_needed() - self.session.definition.conditions.keys()
 
 
 def upgraded(old: version1.Archive) -> dict[str, Any]:

@@ -5,10 +5,11 @@ from collections import defaultdict
 from contextlib import suppress
 
 from askwell import limits
-from askwell.problem.fields import Value, listed
+from askwell.problem.fields import Scalar, Value, listed
 from askwell.problem.parameters import Parameter
 from askwell.problem.scales import identity, is_number
 from askwell_common import notation
+from askwell_common.orders import read_order
 from askwell_common.tables.numbers import NumberReader, as_shown
 from askwell_common.tables.sheets import Cell, text_of
 from askwell_common.tables.spelling import unguarded
@@ -20,7 +21,7 @@ _BOOLEAN_WORDS = {
 }
 
 
-def spellings_of(choice: Value) -> tuple[str, ...]:
+def spellings_of(choice: Scalar) -> tuple[str, ...]:
     return text_of(choice), *(_BOOLEAN_WORDS[choice] if isinstance(choice, bool) else ())
 
 
@@ -40,6 +41,11 @@ class ParameterReader:
                 self._by_loose_label[_loose_label(label)].append(choice)
 
     def read(self, cell: Cell) -> Value:
+        if items := self.parameter.items:
+            try:
+                return read_order(unguarded(text_of(cell)), items, self.parameter.reversible)
+            except ValueError as error:
+                raise ValueError(f"is no sequence: {error}") from None
         if self.parameter.listed_values is not None:
             return self._read_choice(cell)
         number = self.numbers.read(cell)

@@ -13,6 +13,7 @@ from askwell.storage.records import Trial, TrialState
 from askwell.transfer.report import Role
 from askwell.transfer.tables.headings import LEADING, TRAILING, prefixed, split_prefix, timestamp
 from askwell_common.notation import SIGNS, Mark
+from askwell_common.orders import order_text
 from askwell_common.tables.sheets import text_of
 from askwell_common.tables.spelling import guarded, loosely
 
@@ -93,6 +94,8 @@ def _line(values: Iterable[Value | None], decimal: Mark) -> str:
 def _cell(value: Value | None, decimal: Mark) -> str:
     if value is None:
         return ""
+    if isinstance(value, list):
+        value = order_text(value)
     if not isinstance(value, str):
         return text_of(value).replace(".", SIGNS[decimal])
     text = guarded(value)

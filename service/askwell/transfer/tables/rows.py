@@ -3,7 +3,8 @@
 from math import isfinite
 
 from askwell import limits
-from askwell.problem.fields import Value, listed, shown
+from askwell.problem.fields import Value, Values, listed, shown
+from askwell.problem.presence import absent_names
 from askwell.storage.records import Trial, TrialState
 from askwell.transfer.report import Findings, Role, Run, why_failed, why_no_result
 from askwell.transfer.tables import cells, states
@@ -45,6 +46,7 @@ class _RowReader:
             for name, parameter in self.definition.by_name.items()
             if name in columns
         }
+        self._unconditional = [p.name for p in self.definition.parameters if not p.when]
         decisive = self.definition.told_behind(self.definition.objective_names)
         self._decisive = {name: columns[name] for name in decisive}
 
@@ -56,9 +58,7 @@ class _RowReader:
             return why
         if trial.state == TrialState.COMPLETED and self._decisive and self._lacks_results(row):
             return f"it has no result for {listed(self._decisive)}"
-        for name in self.definition.by_name:
-            if (value := self._parameter(row, name)) is not None:
-                trial.parameters[name] = value
+        trial.parameters = self._point(row)
         for index, cell in row.cells.items():
             try:
                 self._take(trial, self.layout.uses[index], cell)
@@ -102,6 +102,26 @@ class _RowReader:
 
     def _lacks_results(self, row: Row) -> bool:
         return all(is_absent(row.cells.get(index)) for index in self._decisive.values())
+
+    def _point(self, row: Row) -> Values:
+        """The cell of a parameter that is absent from the row may hold anything."""
+        definition, point = self.definition, Values()
+        for name in self._unconditional:
+            if (value := self._parameter(row, name)) is not None:
+                point[name] = value
+        for name in definition.conditions:
+            if name in absent_names(definition, point):
+                continue
+            if (value := self._parameter(row, name)) is not None:
+                point[name] = value
+            elif name not in self._parameters:
+                fault = f"{name!r} exists where {definition.by_name[name].when}; add its column"
+                self.faults.append(Fault(row.number, fault))
+        return (
+            {k: point[k] for k in definition.by_name if k in point}
+            if definition.conditions
+            else point
+        )
 
     def _parameter(self, row: Row, name: str) -> Value | None:
         if name not in self._parameters:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from askwell.problem.definition import Definition
 from askwell.problem.fields import Value
 from askwell.problem.parameters import Parameter
@@ -17,13 +19,7 @@ def implied_value(parameter: Parameter) -> Value | None:
     """What a run had, if its file does not say."""
     if parameter.default is not None:
         return parameter.read(parameter.default)
-    if parameter.scale.levels != 1:
-        return None
-    return (
-        parameter.listed_values[0]
-        if parameter.listed_values
-        else parameter.read(parameter.low or 0)
-    )
+    return parameter.scale.values(np.zeros(1))[0] if parameter.scale.levels == 1 else None
 
 
 def told_names(definition: Definition) -> list[str]:
@@ -51,11 +47,12 @@ def wanted_by(definition: Definition) -> list[Wanted]:
 
 
 def _parameter(parameter: Parameter) -> Wanted:
-    words = [choice for choice in parameter.listed_values or () if isinstance(choice, str | bool)]
+    values = parameter.items or parameter.listed_values or ()
+    words = [value for value in values if isinstance(value, str | bool)]
     return Wanted(
         parameter.name,
         parameter.unit,
-        required=implied_value(parameter) is None,
+        required=implied_value(parameter) is None and not parameter.when,
         explicit=prefixed(Role.PARAMETER, parameter.name),
         labels=frozenset(loosely(label) for word in words for label in spellings_of(word)),
         fits=_fits(parameter),
