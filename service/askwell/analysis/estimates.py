@@ -1,6 +1,6 @@
 """Metrics at designs that have not been run: from models, or exactly if parameters decide them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import nan
 from typing import Any
@@ -16,7 +16,7 @@ from askwell.optimizers.belief import Belief
 from askwell.optimizers.domain import Bools, Floats
 from askwell.problem.definition import Definition
 from askwell.problem.fidelity import at_level, is_real
-from askwell.problem.fields import Values
+from askwell.problem.fields import Value, Values
 from askwell.problem.outcomes import known_beforehand
 from askwell.problem.scales import is_number
 from askwell.problem.space import Space, context_of
@@ -32,7 +32,9 @@ class Estimate(BaseModel):
     extrapolated: bool = Field(description="No result is near enough to vouch for it.")
 
 
-def read_designs(definition: Definition, given: Sequence[Values]) -> list[Values]:
+def read_designs(
+    definition: Definition, given: Sequence[Mapping[str, Value | None]]
+) -> list[Values]:
     """Points as a user typed them. A fidelity may be left out: estimates are for the real level."""
     base = at_level(definition, {}, -1)
     settings = [
@@ -40,8 +42,12 @@ def read_designs(definition: Definition, given: Sequence[Values]) -> list[Values
         for index, values in enumerate(given)
     ]
     is_far = ~near_bounds(Space.of(definition).encode(settings))
-    is_far |= context_of(definition, settings).any(axis=1)
+    context, equalities = context_of(definition, settings), definition.equalities
+    is_far |= context.any(axis=1)
     for index, values in enumerate(settings):
+        for equality, missed in zip(equalities[::-1], context[index, ::-1], strict=False):
+            if missed:
+                raise InvalidError(f"points[{index}] breaks {equality.text}; choose one that obeys")
         if is_far[index]:
             raise InvalidError(f"points[{index}] lies far outside the bounds; choose one inside")
         if not is_real(definition, values):

@@ -13,7 +13,7 @@ from askwell.analysis.snapshot import Snapshot
 from askwell.errors import ConflictError, InvalidError
 from askwell.optimizers import importance as effects
 from askwell.optimizers.domain import Floats
-from askwell.problem.fields import Input, Name, OneOrMany, ParameterValue, Values
+from askwell.problem.fields import Input, Name, OneOrMany, Setting, Values
 from askwell.problem.space import Space
 from askwell.sessions.service import Service
 
@@ -25,7 +25,7 @@ MOST = 0.9
 
 class Question(Input):
     points: Annotated[
-        list[dict[Name, ParameterValue]], Field(min_length=1, max_length=limits.POINTS), OneOrMany
+        list[dict[Name, Setting | None]], Field(min_length=1, max_length=limits.POINTS), OneOrMany
     ]
     metric: Name | None = Field(None, description="The first objective, unless given.")
 
@@ -93,10 +93,9 @@ def importance(service: Service, snapshot: Snapshot, metric: str | None = None) 
 
 def _importance(data: ModelData) -> Importance:
     def by_name(shares: Floats) -> dict[str, float]:
-        totals = dict.fromkeys(data.definition.by_name, 0.0)
-        for axis, share in zip(Space.of(data.definition).axes, _finite(shares), strict=True):
-            totals[axis.name] = min(totals[axis.name] + share, 1)
-        return totals
+        varied = [parameter.name for parameter in Space.of(data.definition).varied]
+        shares_by_name = dict(zip(varied, _finite(shares), strict=True))
+        return dict.fromkeys(data.definition.by_name, 0.0) | shares_by_name
 
     expected, low, high = map(by_name, effects.importance(data.model))
     summary = "The shares are for the whole ranges"

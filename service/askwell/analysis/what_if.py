@@ -19,7 +19,7 @@ from askwell.problem.fields import (
     IsNumber,
     Name,
     OneOrMany,
-    ParameterValue,
+    Setting,
     Values,
     suggestion,
 )
@@ -33,7 +33,7 @@ MOST_WITH_TOLERANCES = 50
 
 class WhatIf(Input):
     points: Annotated[
-        list[dict[Name, ParameterValue]], Field(min_length=1, max_length=limits.POINTS), OneOrMany
+        list[dict[Name, Setting | None]], Field(min_length=1, max_length=limits.POINTS), OneOrMany
     ]
     metrics: Annotated[list[Name], Field(max_length=32), OneOrMany] | None = Field(
         None, description="Beside the objectives and the limited ones. Without it, all others."

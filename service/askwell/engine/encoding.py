@@ -26,9 +26,10 @@ PackedCurves = Mapping[int, bytes]
 
 
 def is_calibration(definition: Definition) -> bool:
-    """Whether the search's only aim is to match what was measured."""
+    """Whether the search's only aim is to match what was measured, by least squares."""
     aims = [(objective.name, objective.goal) for objective in definition.objectives]
-    return bool(definition.measured) and aims == [(MISFIT, "minimize")]
+    has_slopes = not any(parameter.items for parameter in definition.parameters)
+    return bool(definition.measured) and aims == [(MISFIT, "minimize")] and has_slopes
 
 
 def task_of(definition: Definition, budget: int, sources: Sequence[Source] = ()) -> Task:

@@ -1,7 +1,7 @@
-"""Each coordinate's share of a metric's variation over the domain, interactions included.
+"""Each parameter's share of a metric's variation over the domain, interactions included.
 
 These are Sobol's total effects by Jansen's (1999) estimator, scaled to sum to 1: with Δ the change
-of the metric when one coordinate of a random point is drawn again, its effect is the mean of Δ².
+of the metric when one parameter of a random point is drawn again, its effect is the mean of Δ².
 The interval of a share takes its √effect one doubt down, or up, and all the others the other way.
 """
 
@@ -16,7 +16,7 @@ SAMPLES = 256
 
 
 class Shares(NamedTuple):
-    """Each (d,)."""
+    """Each has an entry for each of `Domain.swaps`."""
 
     expected: Floats
     low: Floats
@@ -28,12 +28,11 @@ def importance(model: MetricModel) -> Shares:
     count = SAMPLES * (4 if domain.dimension <= 12 else 1)
     base, other = domain.sample(count, rng), domain.sample(count, rng)
     before, doubt = model.bounded(base)
-    effects, doubts = np.zeros((2, domain.dimension))
-    for coordinate in range(domain.dimension):
-        changed = base.copy()
-        changed[:, coordinate] = other[:, coordinate]
-        effects[coordinate] = np.mean((model.bounded(changed)[0] - before) ** 2)
-        doubts[coordinate] = np.mean(2 * (1 - model.correlation(base, changed)) * doubt**2)
+    found = []
+    for changed in domain.swaps(base, other):
+        effect = np.mean((model.bounded(changed)[0] - before) ** 2)
+        found.append([effect, np.mean(2 * (1 - model.correlation(base, changed)) * doubt**2)])
+    effects, doubts = np.array(found).T
     if not effects.any():
         effects += 1
     least = np.maximum(np.sqrt(effects) - np.sqrt(doubts), 0) ** 2

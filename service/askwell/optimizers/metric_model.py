@@ -72,6 +72,7 @@ class MetricModel:
                 errors=errors[used],
                 noisy=noisy,
                 thorough=True,
+                groups=self._features.groups,
                 least_unit=FINEST_DETAIL * np.ptp(means),
             )
 

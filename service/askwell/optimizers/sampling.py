@@ -65,7 +65,7 @@ class Sobol(Sampler):
             warnings.filterwarnings("ignore", "The balance properties")  # asks come in any size
             points = domain.lower + engine.random(count) * (domain.upper - domain.lower)
         # Repairing would pile the design up on the constraints' boundaries.
-        invalid = (domain.excess(domain.snap(points)) > 0).any(axis=1)
+        invalid = (domain.excess(points) > 0).any(axis=1)
         if invalid.any():
             points[invalid] = domain.sample(int(invalid.sum()), self.rng)
         return np.asarray(points)

@@ -32,8 +32,7 @@ class Coordinates:
         self.definition, self.parameters = definition, definition.parameters
         searched = [p for p in self.parameters if p.type != "fidelity"]
         self.varied = [p for p in searched if p.scale.levels != 1] or searched[:1]
-        parts = definition.parameter_inequalities
-        equations = [definition.equation(part) for part in parts if part.is_equality]
+        equations = [*map(definition.equation, definition.equalities)]
         tied = Equalities(equations, definition.by_name)
         self.equalities = tied if len(tied.implied) else None
         self._sums = ExactSums(equations, tied.members) if self.equalities else None
@@ -71,7 +70,9 @@ class Coordinates:
         centre = np.full((1, self.dimension), 0.5)
         if self.equalities:
             centre = self.with_members(centre, self.equalities.centre())
-        return np.asarray(self._rounded(centre)[0] if self.orders else centre[0])
+        for order in self.orders:
+            centre[:, order.directions] = 0.25  # the items as they are listed, all forwards
+        return centre[0]
 
     def decode(self, points: Floats) -> list[Values]:
         settings = self.decode_all(points)
@@ -132,7 +133,9 @@ class Coordinates:
     def implied(self, points: Floats) -> Floats:
         if not (tied := self.equalities):
             return np.empty((len(points), 0))
-        return np.asarray(((self.members(points) - tied.low) / tied.width)[:, tied.implied])
+        return np.asarray(
+            ((self.members(points, rounded=False) - tied.low) / tied.width)[:, tied.implied]
+        )
 
     def members(self, points: Floats, rounded: bool = True) -> Floats:
         """The numbers of the parameters in equalities. Continuous ones have every digit."""

@@ -314,6 +314,10 @@ class Definition(Input):
             for part in parts
         ]
 
+    @cached_property
+    def equalities(self) -> list[Inequality]:
+        return [part for part in self.parameter_inequalities if part.is_equality]
+
     def equation(self, equality: Inequality) -> Linear:
         return equation_of(equality, self.by_name, self.formulas)
 

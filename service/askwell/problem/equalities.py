@@ -50,9 +50,8 @@ class Equalities:
         numbers = np.zeros((len(free), len(self.members)))
         numbers[:, self.free] = free
         numbers[:, self.implied] = -self._constants - numbers @ self._matrix.T
-        for bound in (self.low, self.high):
-            numbers = np.where(np.abs(numbers - bound) <= 10 * SLACK * self.width, bound, numbers)
-        return numbers
+        bounds = np.where(numbers < self.low + self.width / 2, self.low, self.high)
+        return np.where(np.abs(numbers - bounds) <= 10 * SLACK * self.width, bounds, numbers)
 
     def excess(self, numbers: Floats, rounded: bool) -> Floats:
         """How far each implied member is below its range, above it, and off its steps."""

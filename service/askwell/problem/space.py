@@ -56,17 +56,16 @@ def held_parameters(definition: Definition) -> list[Parameter]:
     return [p for p in definition.parameters if p.scale.levels == 1] + definition.removed
 
 
-def equations_of(definition: Definition) -> list[Linear]:
-    return [definition.equation(p) for p in definition.parameter_inequalities if p.is_equality]
-
-
 def context_size(definition: Definition) -> int:
-    return len(held_parameters(definition)) + len(equations_of(definition))
+    return len(held_parameters(definition)) + len(definition.equalities)
 
 
 def context_of(definition: Definition, settings: Sequence[Values]) -> Floats:
     """How far each point was from the value of each held parameter, and from each equality."""
-    held, equations = held_parameters(definition), equations_of(definition)
+    held, equations = (
+        held_parameters(definition),
+        [*map(definition.equation, definition.equalities)],
+    )
     context = np.zeros((len(settings), len(held) + len(equations)))
     for column, parameter in enumerate(held):
         (today,) = parameter.scale.values(np.zeros(1))

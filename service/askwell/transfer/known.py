@@ -35,10 +35,12 @@ def ever_told(trials: Sequence[Trial], events: Iterable[Event]) -> Iterator[Tria
 
 def _flat(*parts: object) -> bool:
     """An event's details are free-form, and may come from an edited export."""
-    return all(
-        isinstance(part, dict) and all(isinstance(value, Hashable) for value in part.values())
-        for part in parts
-    )
+    return all(isinstance(part, dict) and all(map(_is_flat, part.values())) for part in parts)
+
+
+def _is_flat(value: object) -> bool:
+    entries = value if isinstance(value, list) else [value]
+    return all(isinstance(entry, Hashable) for entry in entries)
 
 
 class Sieve:

@@ -38,7 +38,7 @@ class Climb:
         steepness = np.linalg.norm(self.axes[:, fine], axis=0)
         normals = (self.axes[:, fine] / steepness).T
         room = (np.array([start - domain.lower, domain.upper - start])[:, fine] / steepness).ravel()
-        reachable = room < 2 / self.stride
+        reachable = (room < 2 / self.stride) & ~np.tile(domain.periodic[fine], 2)
         self.normals, self.room = np.concatenate([normals, -normals])[reachable], room[reachable]
 
     def run(self) -> Floats:

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from askwell.optimizers.acquisition.order_moves import reordered
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.gp.features import Features
 
@@ -33,7 +34,7 @@ class Ellipsoid:
 
     def ball(self, points: Floats) -> Floats:
         """Coordinates in which the region is the unit ball."""
-        return (points - self.centre)[:, self.features.fine] @ self.inverse
+        return self.features.offsets(points, self.centre)[:, self.features.fine] @ self.inverse
 
     def draw_in(self, points: Floats) -> Floats:
         """Move the points that are outside straight towards the centre, onto the surface."""
@@ -53,11 +54,15 @@ class Ellipsoid:
         points = self.draw_in(points)
         if self.features.domain.levels.any():
             points += self._jumps(points, rng)
+        if orders := self.features.domain.orders:
+            moving = rng.random(len(points)) < (0.7 if len(fine) else 1)
+            points[moving] = reordered(points[moving], orders, rng)
         return points
 
     def _jumps(self, points: Floats, rng: np.random.Generator) -> Floats:
         """About one discrete coordinate of each point moves, however small the region."""
-        features, levels = self.features, self.features.domain.levels
+        features = self.features
+        levels = np.where(features.in_order, 0, features.domain.levels)
         chance = 1 / (1 + np.count_nonzero(levels))
         moving = (rng.random(points.shape) < chance) & (levels > 0)
         jumps = rng.normal(size=points.shape) * features.width * 1.5 / np.maximum(levels, 1)

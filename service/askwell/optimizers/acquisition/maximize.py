@@ -7,11 +7,13 @@ import numpy as np
 
 from askwell.optimizers.acquisition.climb import Batched, Climb
 from askwell.optimizers.acquisition.ellipsoid import Ellipsoid
+from askwell.optimizers.acquisition.order_moves import reordered
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.gp.features import distances
 
 MOST_CLIMBED_AXES = 50
 ROUNDS, ELITE, OFFSPRING = 3, 5, 60
+MOST_REORDERINGS, REORDERED = 20, 60
 
 WAY_UP = np.array([1, 0.999, 0.9, 0.7, 0.4])[:, None]
 """If the summit of a climb is not allowed, a point on the way there may be."""
@@ -70,6 +72,8 @@ class Maximizer:
         plain = acquisition.model_count == 1 and not (domain.levels.any() or domain.constrained)
         for _ in range(0 if plain and climbable else ROUNDS):
             found = self._mutate(found.best(ELITE))
+        if domain.orders:
+            found = self._reorder(found)
         found = found.best()
         if climbable and acquisition.limit_count:
             # Sure limits make the score a knife's edge, which only a constrained climb can follow.
@@ -84,6 +88,18 @@ class Maximizer:
         lengths = reach * 10 ** self.rng.uniform(-1.5, 0, OFFSPRING)
         return elite.joined(self._judge(self.region.scatter(parents, lengths, self.rng)))
 
+    def _reorder(self, found: Scored) -> Scored:
+        """Move and turn items of the best sequences for as long as that helps."""
+        orders, stalls = self.region.features.domain.orders, 0
+        for _ in range(MOST_REORDERINGS):
+            found = found.best(2)
+            parents = np.repeat(found.points, REORDERED, axis=0)
+            found = found.joined(self._judge(reordered(parents, orders, self.rng)))
+            stalls += found.scores.max() <= found.scores[0]
+            if stalls == 2:
+                break
+        return found
+
     def _climb(self, best: Scored, score: Batched, limits: list[Batched]) -> Scored:
         features, start = self.region.features, best.points[0]
 
@@ -92,7 +108,7 @@ class Maximizer:
 
         known = [features.domain.excess] if features.domain.constrained else []
         summit = Climb(encoded(score), [*known, *map(encoded, limits)], self.region, start).run()
-        way = start + WAY_UP * (summit - start)
+        way = start + WAY_UP * features.offsets(summit, start)
         way[:1] = features.domain.repair(way[:1], self.rng)
         return best.joined(self._judge(way)).best()
 

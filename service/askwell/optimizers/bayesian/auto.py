@@ -6,6 +6,7 @@ from pydantic import Field
 from askwell.optimizers.bayesian import handover, tuning
 from askwell.optimizers.bayesian.handover import Handover
 from askwell.optimizers.bayesian.search import MOST_PENDING, ModelSearch
+from askwell.optimizers.bayesian.sequences import sequence_step
 from askwell.optimizers.bayesian.steps import Situation, Suggestion, global_step, local_step
 from askwell.optimizers.bayesian.strategy import Strategy
 from askwell.optimizers.domain import Floats
@@ -44,6 +45,8 @@ class Auto(ModelSearch):
             return global_step(situation, self.fits["global"], gap=tuning.FRONT_GAP)
         if not self.known.inside.any():
             return global_step(situation, self.fits["global"], gap=0)
+        if self.task.domain.orders:
+            return sequence_step(situation, self.fits["global"])
         suggestion = self.strategy.choose(
             lambda: self._local(situation),
             lambda: self._global(situation),

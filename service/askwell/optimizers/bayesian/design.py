@@ -21,13 +21,13 @@ def opening_point(situation: Situation, asked: int) -> Floats | None:
         return np.asarray(domain.repair(start[None], rng)[0])
     count, started = len(known) + len(situation.pending), task.start is not None
     # Users set their ranges around what they believe works. It also shows up a poor start.
-    middle = domain.snap((features.lower + features.width / 2)[None])
+    middle = domain.snap(domain.centre[None])
     if count <= started and not situation.nearly_repeats(middle[0]):
         return np.asarray(domain.repair(middle, rng)[0])
 
     per_axis = tuning.NOISY_POINTS_PER_AXIS if task.noisy else tuning.POINTS_PER_AXIS
     size = (
-        max(3, min(int(per_axis * domain.dimension + tuning.EXTRA_POINTS), task.budget // 3))
+        max(3, min(int(per_axis * features.freedom + tuning.EXTRA_POINTS), task.budget // 3))
         + started
     )
     warm = count - asked - started >= max(4, size // 2)

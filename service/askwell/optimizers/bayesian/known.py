@@ -59,8 +59,12 @@ class KnownResults:
         return known if len(known) <= CAPACITY else known._pruned()
 
     @cached_property
+    def encode(self) -> Features:
+        return Features(self.task.domain, self.task.context)
+
+    @cached_property
     def features(self) -> Floats:
-        return Features(self.task.domain, self.task.context)(self.points, self.context)
+        return self.encode(self.points, self.context)
 
     @cached_property
     def failed(self) -> Bools:

@@ -201,6 +201,7 @@ class Surrogate:
             errors=errors,
             noisy=self.known.task.noisy,
             one_basin=self._one_basin,
+            groups=self.known.encode.groups,
             start=self.fits.settings.get(name),
             steps=WARM_STEPS if self._stale else 0,
             thorough=self.fits.thorough,

@@ -19,9 +19,11 @@ def trust_region(
     fine = features.fine
     if not len(fine):
         return Ellipsoid.wide(features, centre, 1)
-    directions, stiffness, _ = np.linalg.svd(frame[features.fine_columns], full_matrices=False)
+    directions, stiffness, _ = np.linalg.svd(
+        features.along_fine(frame, centre), full_matrices=False
+    )
     stiffness = (stiffness / np.exp(np.log(stiffness).mean())) ** tuning.REGION_SHAPE
-    offsets = (points - centre) / features.width
+    offsets = features.offsets(points, centre) / features.width
     offsets[:, fine] = offsets[:, fine] @ directions * stiffness
     gaps = np.sort(np.linalg.norm(offsets, axis=1))
     gaps = gaps[gaps > 0][: int(tuning.REGION_NEIGHBOURS_PER_AXIS * len(fine)) + 2]

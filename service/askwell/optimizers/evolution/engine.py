@@ -63,6 +63,7 @@ class Evolution(Stateful, Optimizer):
         assert isinstance(options, EvolutionOptions)
         self.options = options
         self.domain = task.domain
+        self.has_periodic = bool(task.domain.periodic.any())
         self.has_discrete = bool((task.domain.levels > 1).any())
         minimum = self.minimum_population()
         size = options.population or max(minimum, self.default_population())
@@ -138,6 +139,8 @@ class Evolution(Stateful, Optimizer):
     def recombine(self, members: Ints, mutants: Floats, taken: Bools) -> Floats:
         parents = self.population.points.take(members, axis=0)
         points = np.where(taken, mutants, parents)
+        if self.has_periodic:
+            points = np.where(self.domain.periodic, self.domain.snap(points), points)
         points = into_box(self.options.repair, points, parents, self.domain, self.rng)
         if self.has_discrete:
             points = discrete.vary(points, parents, self.population, self.domain, self.rng)

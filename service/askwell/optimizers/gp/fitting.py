@@ -45,8 +45,15 @@ class Posterior:
             low[hyper.OFFSET] = np.clip(np.log(straight), low[hyper.OFFSET], high[hyper.OFFSET])
         self.axes = len(start.frame)
         self.below = _free_entries(self.axes)
+        groups = np.arange(self.axes) if sample.groups is None else sample.groups
+        self.leaders, self.group, sizes = np.unique(groups, return_inverse=True, return_counts=True)
+        if sample.groups is not None:  # axes that share a scale are not turned
+            alone = (sizes[self.group[self.below[0]]] == 1) & (
+                sizes[self.group[self.below[1]]] == 1
+            )
+            self.below = self.below[0][alone], self.below[1][alone]
         limits = (np.array([low, high]) - start.scalars) / self.stride
-        self.bounds = limits.T.tolist() + [[-6.0, 6.0]] * (self.axes + len(self.below[0]))
+        self.bounds = limits.T.tolist() + [[-6.0, 6.0]] * (len(self.leaders) + len(self.below[0]))
 
     def moved(self, move: Floats) -> Hyperparameters:
         scalars = self.start.scalars + self.stride * move[: len(self.stride)]
@@ -61,11 +68,12 @@ class Posterior:
         by_scalars, by_frame = factors.gradient()
 
         surprise = (settings.scalars - self.mean) / self.spread
-        penalty, by_penalty = frame_penalty(settings.frame)
+        penalty, by_penalty = self._penalty(settings.frame)
         by_factor = FRAME_STRIDE * self.start.frame.T @ (by_frame + by_penalty)
+        by_scales = by_factor.diagonal() * settings.frame.diagonal() / self.start.frame.diagonal()
         gradient = [
             (by_scalars + surprise / self.spread) * self.stride,
-            by_factor.diagonal() * settings.frame.diagonal() / self.start.frame.diagonal(),
+            np.bincount(self.group, by_scales),
             by_factor[self.below],
         ]
         loss = factors.loss() + penalty + float(surprise @ surprise) / 2
@@ -73,10 +81,18 @@ class Posterior:
             (loss, np.concatenate(gradient)) if np.isfinite(loss) else (UNFIT, np.zeros_like(move))
         )
 
+    def _penalty(self, frame: Floats) -> tuple[float, Floats]:
+        """A group counts as one axis."""
+        if self.sample.groups is None:
+            return frame_penalty(frame)
+        leading, gradient = np.ix_(self.leaders, self.leaders), np.zeros_like(frame)
+        penalty, gradient[leading] = frame_penalty(frame[leading])
+        return penalty, gradient
+
     def _factor(self, move: Floats) -> Floats:
         entries = FRAME_STRIDE * move[len(self.stride) :]
-        factor = np.diag(np.exp(entries[: self.axes]))
-        factor[self.below] = entries[self.axes :]
+        factor = np.diag(np.exp(entries[self.group]))
+        factor[self.below] = entries[len(self.leaders) :]
         return factor
 
 

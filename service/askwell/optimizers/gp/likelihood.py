@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
-from askwell.optimizers.domain import Floats
+from askwell.optimizers.domain import Floats, Ints
 from askwell.optimizers.gp import hyperparameters as hyper
 from askwell.optimizers.gp.hyperparameters import Hyperparameters
 from askwell.optimizers.gp.kernels import Gram, place
@@ -45,6 +45,8 @@ class Sample:
     noisy: bool = False
     one_basin: bool = False
     """Whether the results were picked around one minimum, which changes the priors."""
+    groups: Ints | None = None
+    """As `Features.groups`: the axes that share a scale."""
 
     @property
     def typical_error(self) -> float:

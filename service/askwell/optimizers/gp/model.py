@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from askwell.optimizers.domain import Floats
+from askwell.optimizers.domain import Floats, Ints
 from askwell.optimizers.gp.fitting import UNFIT, fit
 from askwell.optimizers.gp.hyperparameters import Hyperparameters
 from askwell.optimizers.gp.kernels import Placed, place
@@ -37,6 +37,7 @@ class GaussianProcess:
         restart: bool = False,
         thorough: bool = False,
         least_unit: float = 0.0,
+        groups: Ints | None = None,
     ) -> None:
         if len(values) < 2 or values.min() == values.max():
             raise ModelError("it takes at least two different results")
@@ -49,7 +50,8 @@ class GaussianProcess:
         extent = np.maximum(np.ptp(points, axis=0), 1)
         self._extent = extent / extent.min()
         offsets = (points - centre) / self._extent
-        sample = Sample(offsets, heights, None if told is None else rounded(told), noisy, one_basin)
+        told = None if told is None else rounded(told)
+        sample = Sample(offsets, heights, told, noisy, one_basin, groups)
         learned = _learn(sample, start and start.stretched(self._extent), steps, restart)
         if thorough:
             learned = _learn(sample, learned, THOROUGH_STEPS, restart=False)

@@ -7,6 +7,7 @@ from typing import Any
 from askwell.errors import InvalidError
 from askwell.problem.definition import Definition
 from askwell.problem.fields import Values
+from askwell.problem.presence import missing_names, without_absent
 from askwell.problem.scales import is_number
 from askwell.storage.records import Trial
 from askwell.transfer.archive.curves import carry_curves
@@ -35,7 +36,7 @@ def results_in(saved: Archive, definition: Definition) -> Findings:
     for run in candidates.runs:
         if why := why_no_result(run.trial, definition):
             findings.skip(run.row, why)
-        elif lacking := [name for name in definition.by_name if name not in run.trial.parameters]:
+        elif lacking := missing_names(definition, run.trial.parameters):
             raise refusal_at(
                 run.row,
                 f'it has no value for {lacking[0]!r}; give that parameter a "default" in the '
@@ -79,4 +80,5 @@ def _with_implied(values: Values, definition: Definition) -> Values:
             point[name] = value
             with suppress(ValueError):  # else it is kept as it was run, outside the bounds
                 point[name] = parameter.read(value)
-    return point | {name: value for name, value in values.items() if name not in point}
+    others = {name: value for name, value in values.items() if name not in point}
+    return without_absent(definition, point) | others

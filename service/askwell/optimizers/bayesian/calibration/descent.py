@@ -61,7 +61,12 @@ class Descent:
     def _minimize(self, start: Floats, centre: Floats, reach: Floats) -> Floats:
         domain, encode = self.runs.task.domain, self.runs.encode
         middle = np.where(reach > 0, centre, start)
-        low, high = np.clip([middle - reach, middle + reach], domain.lower, domain.upper)
+        if domain.periodic.any():
+            start = middle + encode.offsets(start, middle)
+        edge = np.where(domain.periodic, np.inf, 0)
+        low, high = np.clip(
+            [middle - reach, middle + reach], domain.lower - edge, domain.upper + edge
+        )
         return minimize_squares(lambda x: self.model(encode(x)), self.limits, start, low, high)
 
     def _jumps(self, point: Floats, start: Floats) -> Floats:

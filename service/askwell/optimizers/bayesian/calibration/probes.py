@@ -27,7 +27,7 @@ def opening_point(runs: Runs, pending: Floats, rng: np.random.Generator) -> Floa
     usable = np.concatenate([runs.points[runs.ranking], pending])
     if (hint := _hint(runs, pending, rng)) is not None:
         return hint
-    start = encode.lower + encode.width / 2 if task.start is None else task.start
+    start = task.domain.centre if task.start is None else task.start
     start = domain.repair(start[None], rng)
     untried = distances(encode(start), encode(taken)).min(initial=1) > 1e-6
     if untried and (task.start is not None or not len(usable)):

@@ -73,7 +73,7 @@ def check_point(
     A source whose favourite is no better is found out at once, and the run is not wasted.
     """
     task, encode = trust.task, trust.encode
-    middle = encode.lower + encode.width / 2 if task.start is None else task.start
+    middle = task.domain.centre if task.start is None else task.start
     taken = np.concatenate([trust.findings[-1].features, encode(pending)])
     point = task.domain.repair(middle[None], rng)
     nearest = distances(encode(point), taken).min(initial=np.inf)
