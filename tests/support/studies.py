@@ -7,6 +7,7 @@ from typing import Any
 from askwell import transfer
 from askwell.analysis.snapshot import Snapshot
 from askwell.problem.definition import Definition
+from askwell.problem.scales import is_number
 from askwell.sessions import asking, editing, lifecycle, telling
 from askwell.sessions.reports import Report
 from askwell.sessions.service import Service
@@ -39,7 +40,8 @@ class Study:
     def run_bowl(self, count: int, batch: int = 10, worker: str | None = None) -> "Study":
         for _ in range(count // batch):
             for trial in self.ask(batch, worker):
-                self.tell(trial, sum((float(v) - 1) ** 2 for v in trial.parameters.values()))
+                numbers = filter(is_number, trial.parameters.values())
+                self.tell(trial, sum((number - 1) ** 2 for number in numbers))
         return self
 
     def imported(self, table: str) -> "Study":

@@ -17,6 +17,7 @@ from askwell.problem.definition import Definition
 from askwell.problem.fields import Value
 from askwell.problem.measured import MISFIT
 from askwell.problem.parameters import Parameter
+from askwell.problem.periodic import Periodic
 from askwell.problem.space import Space
 from askwell.problem.stored import read_definition
 from askwell.sessions.scope import reading
@@ -118,13 +119,17 @@ def _add_uncertainty(
 
 
 def _fill_in(estimate: Estimate, parameter: Parameter, found: Uncertainty, axis: int) -> None:
-    scale = parameter.scale
-    near = (scale.unit(estimate.value) + np.array([-1e-4, 1e-4])).clip(0, 1)
+    scale = parameter.scale.turn if isinstance(parameter.scale, Periodic) else parameter.scale
+    near = (parameter.scale.unit(estimate.value) + np.array([-1e-4, 1e-4])).clip(0, 1)
     per_range = np.ptp(scale.unrounded(near)) / np.ptp(near)
     estimate.std = _finite(found.deviations[axis] * per_range)
     ends = scale.unrounded(np.array([found.low[axis], found.high[axis]]))
     low, high = ends.clip(parameter.low, parameter.high).tolist()
     estimate.low, estimate.high, estimate.at_bound = low, high, bool(found.at_bound[axis])
+    if parameter.periodic:  # the interval may pass the seam, and lies around the value as told
+        ends = np.array([found.low[axis], found.high[axis]]) - parameter.scale.unit(estimate.value)
+        ends = (ends - np.rint(ends.mean())).clip(-0.5, 0.5)
+        estimate.low, estimate.high = (estimate.value + ends * per_range).tolist()
     too_wide = parameter.log and high > WIDEST_RATIO * low
     estimate.determined = bool(found.determined[axis] and not too_wide)
 

@@ -125,7 +125,7 @@ def _bounds(definition: Definition, trial: Trial) -> Iterator[Margin]:
         for relation, bound, margin in ((">=", low, value - low), ("<=", high, high - value)):
             size = bound * log(high / low) if parameter.log else high - low
             is_last = margin < (parameter.step or 0) * (1 - 1e-9)
-            if (margin <= AT_BOUND * size or is_last) and not getattr(parameter, "periodic", False):
+            if (margin <= AT_BOUND * size or is_last) and not parameter.periodic:
                 yield Margin(
                     text=f"{parameter.name} {relation} {exact(bound)}",
                     is_bound=True,

@@ -39,7 +39,9 @@ def with_relaxations(service: Service, snapshot: Snapshot) -> Margins:
     if (trial := recommended(service, snapshot)) is None:
         return Margins(trial=None, margins=[])
     margins = margins_of(snapshot.definition, trial, snapshot.completed)
-    if any(margin.binds for margin in margins):
+    # The local search would move shares one by one, and across the edges of conditions.
+    is_plain = not (snapshot.definition.equalities or snapshot.definition.conditions)
+    if is_plain and any(margin.binds for margin in margins):
         estimator = Estimator.of(snapshot, snapshot.definition.metric_names)
         margins = service.compute.run("analysis", _relax_each, estimator, trial.parameters, margins)
     return Margins(trial=trial.number, margins=margins)
@@ -91,6 +93,7 @@ class _LocalProblem:
             np.array([pick(p) for p in self.free], dtype=np.float64)
             for pick in (lambda p: p.low, lambda p: p.high, lambda p: design[p.name])
         )
+        self.beyond = np.where([p.periodic for p in self.free], np.inf, 0)
         is_log = np.array([p.log for p in self.free], dtype=np.bool_)
         with np.errstate(all="ignore"):
             self.range = np.where(
@@ -104,7 +107,11 @@ class _LocalProblem:
                 self.sizes[margin.inequality] = margin.size
 
     def solve(self, relaxed: Margin | None, by: float) -> Values | None:
-        low, high, slack = self.low.copy(), self.high.copy(), np.zeros(len(self.sizes))
+        low, high, slack = (
+            self.low - self.beyond,
+            self.high + self.beyond,
+            np.zeros(len(self.sizes)),
+        )
         if relaxed and relaxed.inequality is not None:
             slack[relaxed.inequality] = by
         elif relaxed:

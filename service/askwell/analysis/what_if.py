@@ -24,6 +24,7 @@ from askwell.problem.fields import (
     suggestion,
 )
 from askwell.problem.losses import why_not_allowed
+from askwell.problem.presence import missing_names
 from askwell.sessions.service import Service
 
 DRAWS = 400
@@ -81,6 +82,9 @@ def _read_tolerances(definition: Definition, question: WhatIf) -> dict[str, floa
         raise InvalidError(
             f"tolerances: {name!r} is no parameter with a range; {suggestion(name, ranges)}"
         )
+    for equality in definition.equalities:
+        for name in sorted(tolerances.keys() & definition.equation(equality).factors.keys()):
+            raise InvalidError(f"tolerances: {name!r} cannot vary alone, under {equality.text}")
     if tolerances and len(question.points) > MOST_WITH_TOLERANCES:
         raise InvalidError(f"points: with tolerances, send {MOST_WITH_TOLERANCES} at most")
     return tolerances
@@ -122,9 +126,12 @@ def _robustness(estimator: Estimator, values: Values, tolerances: dict[str, floa
     rng = np.random.default_rng(1)
     errors = {k: size * (2 * _spread(rng) - 1) for k, size in tolerances.items() if k in values}
     built = [
-        values | {name: float(values[name]) + error[draw] for name, error in errors.items()}
+        values | {name: values[name] + error[draw] for name, error in errors.items()}
         for draw in range(DRAWS)
     ]
+    built = [point for point in built if not missing_names(estimator.definition, point)]
+    if len(built) < DRAWS:  # a tolerance reaches to where another parameter exists
+        return None
     met = _all(list(_limits_met(estimator, built, lambda scores: scores).values()))
     return None if met is None else float(np.mean(met))
 
@@ -142,8 +149,9 @@ def _limits_met(
         if name in definition.metric_names:
             numbers[name] = belief.at(arrange(ndtri(_spread(rng))))
     by_text: dict[str, list[Bools | None]] = {}
+    absent = {name: np.array([name not in v for v in settings]) for name in definition.conditions}
     for part in definition.outcome_inequalities + definition.parameter_inequalities:
-        holds = part.excess(numbers) <= 0 if part.names <= numbers.keys() else None
+        holds = part.excess(numbers, absent=absent) <= 0 if part.names <= numbers.keys() else None
         by_text.setdefault(part.text, []).append(holds)
     return {text: _all(parts) for text, parts in by_text.items()}
 

@@ -7,6 +7,7 @@ from fastapi import Query
 from askwell.analysis import predictions
 from askwell.analysis.best import Best, best_of
 from askwell.analysis.morning_check import MorningCheck, morning_check
+from askwell.analysis.precedences import Precedences, precedences
 from askwell.analysis.relaxing import Margins, with_relaxations
 from askwell.analysis.snapshot import Snapshot
 from askwell.analysis.sources import Sources, sources_of
@@ -46,6 +47,14 @@ async def importance(
 ) -> predictions.Importance:
     """How much each parameter matters, according to the model."""
     return await run.modelling(predictions.importance, await run.slow(Snapshot.take, name), metric)
+
+
+@router.get("/sessions/{name}/precedences")
+async def precedences_that_matter(
+    name: SessionName, caller: Viewer, run: Run, metric: Metric = None
+) -> Precedences:
+    """Which items of an order should come before which, and in which direction."""
+    return await run.modelling(precedences, await run.slow(Snapshot.take, name), metric)
 
 
 @router.get("/sessions/{name}/accuracy")

@@ -116,7 +116,8 @@ def uncertainty(task: Task, results: Results, row: int, groups: Sequence[Group])
     high = np.maximum(reach, (others * rivalled).max(0, initial=0))
 
     free_step = -influence @ residuals
-    at_bound = _at_bound(runs, here, free_step)
+    edge = np.where(task.domain.periodic[ordered], np.inf, 0)
+    at_bound = _at_bound(runs, here, free_step) & (edge == 0)
     unfinished = descent.gain * total > UNFINISHED * unit and not runs.is_exact(row)
     settled = not (unfinished and descent.gain > FAR_FROM_FIT)
     held = ((free_step @ slopes.matrix) ** 2).sum() > RIVAL * unit and not unfinished
@@ -131,8 +132,8 @@ def uncertainty(task: Task, results: Results, row: int, groups: Sequence[Group])
     return Uncertainty(
         deviations=spread(deviations),
         correlation=correlation.clip(-1, 1),
-        low=spread((here + low).clip(0, 1)),
-        high=spread((here + high).clip(0, 1)),
+        low=spread((here + low).clip(-edge, 1 + edge)),
+        high=spread((here + high).clip(-edge, 1 + edge)),
         determined=spread((deviations < UNDETERMINED) & ~at_bound & ~rivalled & settled, 0) > 0,
         at_bound=spread(at_bound, 0) > 0,
         rivalled=spread(rivalled, 0) > 0,

@@ -72,7 +72,7 @@ class Coordinates:
             centre = self.with_members(centre, self.equalities.centre())
         for order in self.orders:
             centre[:, order.directions] = 0.25  # the items as they are listed, all forwards
-        return centre[0]
+        return np.asarray(centre[0])
 
     def decode(self, points: Floats) -> list[Values]:
         settings = self.decode_all(points)

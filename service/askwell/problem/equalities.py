@@ -91,7 +91,7 @@ class Equalities:
         return self._numbers(self._polytope.interior(logits))
 
     def _numbers(self, units: Floats) -> Floats:
-        return np.where(units >= 1, self.high, self.low + units.clip(0, 1) * self.width)
+        return np.asarray(np.where(units >= 1, self.high, self.low + units.clip(0, 1) * self.width))
 
     def _eliminate(self, equations: Sequence[Linear]) -> tuple[dict[str, Linear], list[Linear]]:
         """Gauss-Jordan: by implied member, its equation. Then those that only choices are left in.
@@ -101,7 +101,7 @@ class Equalities:
         """
 
         def suitability(member: int) -> tuple[float, bool, float]:
-            factor = float(max(abs(e.factors.get(self.names[member], 0)) for e in equations))
+            factor = max(abs(float(e.factors.get(self.names[member], 0))) for e in equations)
             is_log = self.members[member].log
             return -factor * self.steps[member], not is_log, factor * self.width[member]
 

@@ -12,7 +12,6 @@ from askwell.problem.coordinates import Coordinates
 from askwell.problem.definition import Definition
 from askwell.problem.exact_sums import size_of
 from askwell.problem.fields import Values
-from askwell.problem.linear import Linear
 from askwell.problem.orders import Sequences
 from askwell.problem.outcomes import known_beforehand
 from askwell.problem.parameters import Parameter

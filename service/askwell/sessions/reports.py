@@ -38,7 +38,7 @@ def _measurement(value: Any) -> float | None:
     try:
         return float(value)
     except OverflowError:
-        return inf if value > 0 else -inf
+        return inf if is_number(value) and value > 0 else -inf
 
 
 def _series(value: Any) -> list[float]:

@@ -1,7 +1,5 @@
 """The step of `auto` where there is an order: sequences have no small steps for a trust region."""
 
-import numpy as np
-
 from askwell.optimizers.acquisition.ellipsoid import Ellipsoid
 from askwell.optimizers.bayesian import tuning, views
 from askwell.optimizers.bayesian.last_fits import LastFits

@@ -73,7 +73,9 @@ class Runs:
 
     @cached_property
     def encode(self) -> Features:
-        return Features(self.task.domain)
+        domain, misfits = self.task.domain, np.nan_to_num(self.misfits, nan=np.inf)
+        best = self.points[misfits.argmin()] if len(misfits) else domain.centre
+        return Features(domain, around=best)
 
     @cached_property
     def features(self) -> Floats:
