@@ -4,7 +4,7 @@ Each independent equation takes one parameter out of the search: it is implied b
 Arrays here are (n, members), in the parameters' own units.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -64,9 +64,9 @@ class Equalities:
         counts = np.rint((numbers - self.low) / np.where(self.steps, self.steps, 1))
         return np.where(self.steps, self.low + counts * self.steps, numbers)
 
-    def nearest(self, numbers: Floats, held: int | None = None) -> Floats:
-        """Close values within the bounds and on the steps, if it finds any. `held` stays put."""
-        pinned = self.listed | (np.arange(len(self.members)) == held)
+    def nearest(self, numbers: Floats, held: Collection[int] = ()) -> Floats:
+        """Close values within the bounds and on the steps, if it finds any. `held` stay put."""
+        pinned = self.listed | np.isin(np.arange(len(self.members)), [*held])
         units = self._polytope.nearest(((numbers - self.low) / self.width).clip(0, 1), pinned)
         # One by one, so that the members still to come make up for each rounding.
         for member in self.free[np.argsort(-self.steps[self.free], kind="stable")]:

@@ -132,7 +132,7 @@ class Space(Coordinates):
             if self.equalities and p.name in self._tied:
                 member, numbers = self.equalities.names.index(p.name), self.members(points)
                 numbers[:, member] = self.members(others)[:, member]
-                swapped = self.with_members(points, self.equalities.nearest(numbers, member))
+                swapped = self.with_members(points, self.equalities.nearest(numbers, [member]))
             elif p.name in self.columns:
                 swapped[:, self.columns[p.name]] = others[:, self.columns[p.name]]
             yield swapped
