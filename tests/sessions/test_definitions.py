@@ -93,7 +93,7 @@ def one(**fields):
         ({"algorithm": "jade", "options": {"populaton": 8}}, "did you mean 'population'"),
         ({"algorithm": "jade", "options": {"population": "8"}}, "options.population"),
         ({"algorithm": "jade", "objectives": [{"name": "a"}, {"name": "b"}]}, "auto"),
-        ({"parameter_constraints": ["x + y == 1"]}, "Eliminate a parameter"),
+        ({"parameter_constraints": ["x * y == 1"]}, "only a linear equality"),
         ({"parameter_constraints": ["x + z <= 1"]}, "'z', which is no parameter"),
         ({"parameter_constraints": ["x + y >= 3", "x + y <= 2"]}, "contradict"),
         ({"outcome_constraints": ["x <= 1"]}, "move it to parameter_constraints"),

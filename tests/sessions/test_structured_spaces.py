@@ -52,13 +52,13 @@ def test_every_algorithm_suggests_valid_points(sqlite_api, algorithm):
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "de"])
-def test_a_small_order_runs_each_sequence_once_and_no_more(sqlite_api, algorithm):
+def test_a_small_order_runs_each_sequence_once_and_is_done(sqlite_api, algorithm):
     order = {"name": "seams", "type": "order", "items": [1, 2, 3], "before": [[3, 1]]}
     session = sqlite_api.create(parameters=[order], algorithm=algorithm)
     told = session.run(3, lambda point: point["seams"].index("2"))
 
     assert sorted("".join(t["parameters"]["seams"]) for t in told) == ["231", "312", "321"]
-    assert session.ask()["status"] == "exhausted"
+    assert session.ask()["status"] == "done"
 
 
 def test_contradictory_equalities_are_refused(sqlite_api):
@@ -100,7 +100,7 @@ def test_edits_keep_the_results(sqlite_api):
     session.edit(parameters=[plain | {"reversible": True}, MODE, held])
     session.run(12, lambda point: 2)
 
-    assert session.ask()["status"] == "exhausted"
+    assert session.ask()["status"] == "done"
     assert all(trial["in_bounds"] for trial in session.trials())
     for trial in session.trials():
         assert ("hertz" in trial["parameters"]) == (trial["parameters"]["mode"] == "pulsed")

@@ -188,7 +188,8 @@ def _hand_out(transaction: Transaction, request: Ask, plan: Plan, new: NewTrials
     ]
     if not trials:
         message = "no valid point is left that has not been handed out"
-        return _answer(transaction, "exhausted", message=message)
+        has_order = any(parameter.items for parameter in transaction.definition.parameters)
+        return _answer(transaction, "done" if has_order else "exhausted", message=message)
     trial_states.start(transaction, trials, request.worker, request.key or None)
     transaction.session.ask_count += 1
     new.save_search(transaction)
