@@ -28,7 +28,7 @@ WIDEST_RATIO = 10
 """Of an interval's ends on a log scale, whose range may be so wide that its share says little."""
 
 
-class Estimate(BaseModel):
+class FittedParameter(BaseModel):
     value: Value
     std: float | None = Field(None, description="Null if the runs or the data do not give one.")
     low: float | None = Field(None, description="The 95% interval, cut off at the bounds.")
@@ -41,7 +41,7 @@ class Estimate(BaseModel):
 class Fit(BaseModel):
     trial: int | None = Field(None, description="The feasible trial with the least misfit.")
     misfit: float | None = None
-    parameters: dict[str, Estimate] = {}
+    parameters: dict[str, FittedParameter] = {}
     correlation: dict[str, dict[str, float | None]] = {}
     scatter: dict[str, float | None] = Field(
         {}, description="Of each measurement about the fit, in its own unit."
@@ -69,7 +69,7 @@ def fit_of(service: Service, snapshot: Snapshot) -> Fit:
     axes = {p.name: axis for axis, p in enumerate(Space.of(definition).axes) if _is_numeric(p)}
     answer = Fit(trial=best.number, misfit=best.metrics[MISFIT])
     answer.parameters = {
-        p.name: Estimate(
+        p.name: FittedParameter(
             value=best.parameters[p.name], unit=p.unit, determined=False if p.name in axes else None
         )
         for p in definition.parameters
@@ -118,7 +118,9 @@ def _add_uncertainty(
     answer.warnings = warnings_about(found, definition.measured, axes, vague)
 
 
-def _fill_in(estimate: Estimate, parameter: Parameter, found: Uncertainty, axis: int) -> None:
+def _fill_in(
+    estimate: FittedParameter, parameter: Parameter, found: Uncertainty, axis: int
+) -> None:
     scale = parameter.scale.turn if isinstance(parameter.scale, Periodic) else parameter.scale
     near = (parameter.scale.unit(estimate.value) + np.array([-1e-4, 1e-4])).clip(0, 1)
     per_range = np.ptp(scale.unrounded(near)) / np.ptp(near)

@@ -64,7 +64,7 @@ def _about_residuals(found: Uncertainty, measured: Sequence[Measured]) -> list[s
         warnings.append(
             f"The residuals of {names} are not noise: neighbouring points are off in the same "
             "direction. The simulation may lack something, or a better fit may lie elsewhere. The "
-            "intervals were widened, but the values may be biased."
+            "intervals were widened, the standard deviations not; the values may be biased."
         )
     if names := ", ".join(m.name for m, scatter in pairs if scatter.over_sigma):
         warnings.append(

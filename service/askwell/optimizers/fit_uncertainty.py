@@ -24,11 +24,11 @@ UNDETERMINED = 0.25
 UNSURE_SLOPE = 0.35
 """A relative error of a slope, beyond which deviations are only rough."""
 
-UNFINISHED, RIVAL = 1.0, 6.0
+UNFINISHED, RIVAL = 4.0, 6.0
 """In chi-square: a gain still to be had, and the lag of a run that fits as well as the best."""
 
-FAR_FROM_FIT = 0.5
-"""With this share of the sum of squares still to go, slopes say little about the minimum."""
+SMALL_GAIN, FAR_FROM_FIT = 0.02, 0.5
+"""Shares of the sum of squares. With the second still to go, slopes say little of the minimum."""
 
 FEWEST_SPARE = 5
 """Degrees of freedom that a curve needs for a scatter of its own."""
@@ -47,11 +47,16 @@ class Scatter(NamedTuple):
     seen: float
     """NaN if the fit has used up all the points."""
     variance: float
-    """What a point counts with, which is more if its neighbours repeat it."""
+    """What a point counts with. NaN if that is unknown."""
     spare: float
     """The degrees of freedom of that variance."""
     over_sigma: bool
-    systematic: bool
+    redundancy: float
+    """How many neighbours are worth one independent point: 1 if the residuals are noise."""
+
+    @property
+    def systematic(self) -> bool:
+        return self.redundancy > 1
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,7 @@ class Uncertainty:
     correlation: Floats
     low: Floats
     high: Floats
+    """The 95% interval, widened where the residuals are not noise."""
     determined: Bools
     at_bound: Bools
     rivalled: Bools
@@ -99,7 +105,9 @@ def uncertainty(task: Task, results: Results, row: int, groups: Sequence[Group])
     inverse = slopes.directions.T / ((trusted * slopes.sizes) ** 2 + ridge)
     influence = inverse @ matrix
     scatters = _scatters(task, residuals, (influence * slopes.matrix).sum(0), groups)
-    variances = np.repeat([s.variance for s in scatters], [group.size for group in groups])
+    sizes = [group.size for group in groups]
+    variances = np.repeat([s.variance for s in scatters], sizes)
+    repeated = variances * np.repeat([s.redundancy - 1 for s in scatters], sizes)
     covariance = (influence * variances) @ influence.T
     covariance += (VAGUE * ridge) ** 2 * inverse @ inverse.T
     statistical = np.sqrt(covariance.diagonal())
@@ -108,7 +116,8 @@ def uncertainty(task: Task, results: Results, row: int, groups: Sequence[Group])
     step = runs.encode(descent.point[None])[0, : len(ordered)] - here
     deviations = np.hypot(statistical, step)
     deviations[~(deviations < VAGUE / 2)] = np.inf
-    reach = stdtrit(max(min(s.spare for s in scatters), 1), 0.975) * deviations
+    widened = np.sqrt(deviations**2 + np.nan_to_num(influence**2 @ repeated))
+    reach = stdtrit(max(min(s.spare for s in scatters), 1), 0.975) * widened
     level = runs.whole & runs.feasible & (task.outputs * runs.misfits**2 < total + RIVAL * unit)
     others = runs.features[level, : len(ordered)] - here
     rivalled = (np.abs(others) > 2 * reach + 0.01).any(0)
@@ -118,9 +127,12 @@ def uncertainty(task: Task, results: Results, row: int, groups: Sequence[Group])
     free_step = -influence @ residuals
     edge = np.where(task.domain.periodic[ordered], np.inf, 0)
     at_bound = _at_bound(runs, here, free_step) & (edge == 0)
-    unfinished = descent.gain * total > UNFINISHED * unit and not runs.is_exact(row)
+    at_bound &= ~(statistical > 1)  # a parameter without effect has only drifted there
+    # Residuals that are not noise excuse a small gain, but a large one may be their very cause.
+    excused = np.mean(repeated) if descent.gain < SMALL_GAIN else 0
+    unfinished = descent.gain * total > UNFINISHED * (unit + excused) and not runs.is_exact(row)
     settled = not (unfinished and descent.gain > FAR_FROM_FIT)
-    held = ((free_step @ slopes.matrix) ** 2).sum() > RIVAL * unit and not unfinished
+    held = ((free_step @ slopes.matrix) ** 2).sum() > 2 * RIVAL * unit and not unfinished
     correlation = np.full((size, size), np.nan)
     correlation[np.ix_(ordered, ordered)] = covariance / statistical / statistical[:, None]
 
@@ -134,7 +146,7 @@ def uncertainty(task: Task, results: Results, row: int, groups: Sequence[Group])
         correlation=correlation.clip(-1, 1),
         low=spread((here + low).clip(-edge, 1 + edge)),
         high=spread((here + high).clip(-edge, 1 + edge)),
-        determined=spread((deviations < UNDETERMINED) & ~at_bound & ~rivalled & settled, 0) > 0,
+        determined=spread((widened < UNDETERMINED) & ~at_bound & ~rivalled & settled, 0) > 0,
         at_bound=spread(at_bound, 0) > 0,
         rivalled=spread(rivalled, 0) > 0,
         scatters=scatters,
@@ -172,8 +184,7 @@ def _scatters(
         else:
             variance = square / max(spare, 1) if over else seen**2
         matters = seen > (0.7 if group.has_sigma else rounding)
-        if systematic := bool(matters and not is_noise(part)):
-            alike = min(serial_correlation(part), 1 - 1e-9)
-            variance *= min((1 + alike) / (1 - alike), group.size)
-        scatters.append(Scatter(seen, float(variance), float(spare), bool(over), systematic))
+        alike = min(serial_correlation(part), 1 - 1e-9) if matters and not is_noise(part) else 0
+        redundancy = min((1 + alike) / (1 - alike), group.size)
+        scatters.append(Scatter(seen, float(variance), float(spare), bool(over), redundancy))
     return scatters

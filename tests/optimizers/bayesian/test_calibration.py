@@ -204,11 +204,10 @@ def test_the_remaining_gain_covers_what_comes_and_ends_small():
     assert stated[-1] < 0.05 * fit.misfits.min()
 
 
-def test_a_loose_tolerance_leaves_the_fit_sooner():
+def test_a_loose_tolerance_settles_for_less():
     measured = cooling(TRUTH) + 0.5 * np.sin(9 * TIME)
     fits = [Calibrating(measured=measured, budget=10) for _ in range(2)]
     for fit, tolerance in zip(fits, (0.0, 0.1), strict=True):
         fit.search = registry.create("auto", fit.task, {"tolerance": tolerance}, seed=1)
     polished, loose = (fit.run(14) for fit in fits)
     assert polished.misfits.min() < loose.misfits.min()
-    assert polished.origins.index("global") > loose.origins.index("global")

@@ -9,7 +9,7 @@ from askwell.optimizers.domain import Floats
 from askwell.optimizers.gp.features import distances
 from askwell.optimizers.gp.slopes import Slopes
 
-OPENING_STEP = 0.2
+OPENING_STEP = 0.14
 LEAST_SPAN = 0.02
 """Runs that spread less than this along some direction say nothing of the slope there."""
 

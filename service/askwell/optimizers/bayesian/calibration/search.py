@@ -24,6 +24,9 @@ Suggestion = tuple[Floats, str]
 FINISHED = 0.05
 """A gain in chi-square. The parameters are then within a quarter of a standard deviation."""
 
+CLOSE, ROUGHNESS = 0.025, 4.0
+"""Many close runs that bring nothing show a rough solver: each raises that gain by this factor."""
+
 WORTHWHILE = 0.02
 """Of the sum of squares. While the residuals are not noise, smaller gains share their turn."""
 
@@ -111,6 +114,9 @@ class Calibration(Optimizer):
             return None
         descent = Descent(runs, runs.neighbours(best), self.rng)
         least = self.leniency * np.clip(FINISHED / task.outputs, 1e-5, WORTHWHILE / 4)
+        crowd = runs.gaps(descent.centre) < CLOSE
+        misses = np.count_nonzero(crowd[best + 1 :])
+        least *= ROUGHNESS ** np.clip(misses - task.domain.dimension + 1, 0, 4)
         exact = self.leniency > 0 and runs.is_exact(best)
         noise = exact or is_noise(runs.residuals[best])
         if task.noisy and descent.gain <= least:
@@ -124,8 +130,7 @@ class Calibration(Optimizer):
                 return step
             if len(pending):
                 return None
-        crowd = np.count_nonzero(runs.gaps(descent.centre) < 0.025)
-        due = crowd <= 4 * task.domain.dimension and (noise or self.asked % SECOND_LOOK == 0)
+        due = crowd.sum() <= 4 * task.domain.dimension and (noise or self.asked % SECOND_LOOK == 0)
         if due and (probe := probes.slope_probe(descent, pending)) is not None:
             return probe, "slope"
         self._finish(best)

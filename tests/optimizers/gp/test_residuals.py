@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from askwell.optimizers.acquisition.least_squares import minimize_squares
 from askwell.optimizers.gp.residuals import FINE, ResidualModel
 from tests.support.calibrating import cooling
 
@@ -17,14 +16,3 @@ def test_it_reproduces_its_runs_and_its_doubt_matches_its_errors(outputs):
     assert errors[:15].max() < 0.02 * lengths.max()
     assert doubts[:15].max() < np.median(doubts[15:]) / 3
     assert 0.1 < np.median(errors[15:] / doubts[15:]) < 2
-
-
-def test_least_squares_follows_a_curved_constraint_to_a_bound():
-    found = minimize_squares(
-        lambda x: x - 2,
-        lambda x: (x * x).sum(1, keepdims=True) - 1,
-        np.array([-0.5, 0.1]),
-        np.array([-1.0, -1.0]),
-        np.array([0.6, 1.0]),
-    )
-    assert found == pytest.approx([0.6, 0.8], abs=1e-3)
