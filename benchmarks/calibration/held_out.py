@@ -31,7 +31,7 @@ def reactions(feed: float, first: float, second: float, side: float, gain: float
     time, leaving = 10 * SPAN, first + side
     a = np.exp(-leaving * time)
     b = first * (a - np.exp(-second * time)) / (second - leaving)
-    return feed * np.concatenate([a, gain * b])
+    return np.asarray(feed * np.concatenate([a, gain * b]))
 
 
 def creep(primary: float, settles: float, tertiary: float, runs_away: float) -> Floats:

@@ -126,7 +126,7 @@ def _fill_in(
     per_range = np.ptp(scale.unrounded(near)) / np.ptp(near)
     estimate.std = _finite(found.deviations[axis] * per_range)
     ends = scale.unrounded(np.array([found.low[axis], found.high[axis]]))
-    low, high = ends.clip(parameter.low, parameter.high).tolist()
+    low, high = np.clip(ends, parameter.low, parameter.high).tolist()
     estimate.low, estimate.high, estimate.at_bound = low, high, bool(found.at_bound[axis])
     if parameter.periodic:  # the interval may pass the seam, and lies around the value as told
         ends = np.array([found.low[axis], found.high[axis]]) - parameter.scale.unit(estimate.value)
