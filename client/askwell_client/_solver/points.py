@@ -13,6 +13,7 @@ from .._errors import InvalidInput
 from .._json import Json
 from .._session_info import listed_values
 from .._text import exact
+from .quantities import Quantities
 
 _RELATIONS = {"<": operator.lt, "<=": operator.le, "==": operator.eq, "!=": operator.ne}
 
@@ -60,7 +61,7 @@ def as_order(parameter: Json, value: Any) -> list[str]:
         raise InvalidInput(f"{parameter['name']}: {error}") from None
 
 
-def without_absent(point: Json, parameters: list[Json]) -> Json:
+def without_absent(point: Json, parameters: list[Json], quantities: Quantities) -> Json:
     """Less each parameter whose `when` does not hold, or names one that is itself absent."""
     try:
         conditions = {
@@ -71,8 +72,9 @@ def without_absent(point: Json, parameters: list[Json]) -> Json:
     except ValueError as error:
         raise InvalidInput(f"parameters: when {error}") from None
     present = {name: value for name, value in point.items() if name not in conditions}
-    while met := [n for n, one in conditions.items() if n not in present and _holds(one, present)]:
-        present |= {name: point[name] for name in met}
+    for _ in conditions:  # each pass settles at least one more level of nesting
+        known = present | quantities.evaluate(present)
+        present |= {name: point[name] for name, one in conditions.items() if _holds(one, known)}
     return {name: value for name, value in point.items() if name in present}
 
 

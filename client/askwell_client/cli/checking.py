@@ -40,7 +40,8 @@ def check(arguments: Arguments) -> Exit:
     solver = solver_of(file, arguments)
     info = solver.info
     point = {parameter["name"]: start_or_centre(parameter) for parameter in info.parameters}
-    point = without_absent(point | _chosen(pairs(arguments.at), info), info.parameters)
+    point |= _chosen(pairs(arguments.at), info)
+    point = without_absent(point, info.parameters, solver.quantities)
     solver.warn_of_unused()
     note(f"Running at {assignments(point, info.units)}")
     started = time.monotonic()
