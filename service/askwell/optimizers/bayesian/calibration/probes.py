@@ -13,6 +13,9 @@ OPENING_STEP = 0.14
 LEAST_SPAN = 0.02
 """Runs that spread less than this along some direction say nothing of the slope there."""
 
+LONG_PROBE = 0.06
+"""If many close runs have not settled a slope, the solver is rough, and only long steps can."""
+
 WANTED_ERROR = 0.1
 """Relative, of the slopes from which the parameters' uncertainty follows."""
 
@@ -72,10 +75,11 @@ def slope_probe(descent: Descent, pending: Floats) -> Floats | None:
         return None
     slopes = Slopes(descent.model, encode.fine_columns, runs.residuals[descent.row])
     taken = np.concatenate([runs.features, encode(pending)])
+    rough = (runs.gaps(centre) < LONG_PROBE).sum() > 2 * len(centre)
     for index in np.argsort(-slopes.errors)[: (slopes.errors > WANTED_ERROR).sum()]:
         direction = np.zeros((1, len(centre)))
         direction[0, encode.fine] = slopes.directions[index]
-        length = float(np.clip(2 * slopes.deviations[index], 0.003, 0.02))
+        length = LONG_PROBE if rough else float(np.clip(2 * slopes.deviations[index], 0.003, 0.02))
         points = _valid(runs, centre, direction, length, descent.rng)
         gaps = distances(encode(points), taken).min(1)
         waiting = distances(encode(points), encode(pending)).min(initial=1) < length / 2
