@@ -60,7 +60,7 @@ def intervals(study: Study, problem: Problem) -> dict[str, float]:
 
 
 def outlook(study: Study, problem: Problem) -> dict[str, float]:
-    """Whether it said that little was left, and what the next runs gained, in what it calls small."""
+    """Whether it said that little was left, and the next runs' gain, in what it calls small."""
     snapshot = study.snapshot()
     if snapshot.best is None:
         return {"little": 0, "gain_in_small": inf}

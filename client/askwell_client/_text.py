@@ -1,6 +1,7 @@
 """Values as people read them."""
 
 import json
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
@@ -45,6 +46,16 @@ def exact(value: Any) -> str:
 
 def rounded(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else exact(value)
+
+
+def with_interval(mean: float, low: float, high: float, unit: str | None) -> str:
+    """With the digits that the interval's width warrants, as in `147.2 MPa (146.1 to 148.4)`."""
+    suffix = f" {unit}" if unit else ""
+    if not 0 < high - low < math.inf:
+        return rounded(mean) + suffix
+    places = 1 - math.floor(math.log10(high - low))
+    middle, least, most = (f"{round(number, places):.10g}" for number in (mean, low, high))
+    return f"{middle}{suffix} ({least} to {most})"
 
 
 def assignments(values: Mapping[str, Any], units: Mapping[str, str]) -> str:

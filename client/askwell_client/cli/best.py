@@ -1,11 +1,13 @@
 """The best result so far, in words."""
 
+from .._errors import AskwellError
+from .._json import Json
 from .._session import Session
 from .._session_info import SessionInfo
-from .._text import assignments, counted, rounded
+from .._text import assignments, counted, rounded, with_interval
 from .._trial_record import TrialRecord
 from .arguments import Arguments
-from .output import show, trial_table, value_list
+from .output import folder_of, show, table, trial_table, value_list
 
 
 def show_best(session: Session, arguments: Arguments) -> None:
@@ -28,11 +30,40 @@ def best_lines(session: Session, info: SessionInfo) -> list[str]:
     lines = _trial_lines("best", winner, info)
     if start:
         lines.append(_against_start(winner, start, info))
-    if info.raw.get("noisy") and recommended:
-        if recommended.id == winner.id:
-            return [*lines, "It is also the recommended trial, allowing for noise."]
-        lines += _trial_lines("recommended, allowing for noise,", recommended, info)
-    return lines
+    if info.raw.get("noisy"):
+        if recommended is None:
+            lines.append("Allowing for noise, no trial is likely to meet the limits.")
+        elif recommended.id == winner.id:
+            lines.append("It is also the recommended trial, allowing for noise.")
+        else:
+            lines += _trial_lines("recommended, allowing for noise,", recommended, info)
+    return lines + _margin_lines(session, info)
+
+
+def _margin_lines(session: Session, info: SessionInfo) -> list[str]:
+    try:
+        answer = session.margins()
+    except AskwellError:  # a 1.0 server has none
+        return []
+    rows = [
+        [
+            one["text"],
+            f"margin {one['margin']:.3g} {one['unit'] or ''}".strip(),
+            _binding(one, info),
+        ]
+        for one in answer["margins"]
+    ]
+    return [f"Limits and bounds of trial {answer['trial']}:", *table(rows, "  ")] if rows else []
+
+
+def _binding(margin: Json, info: SessionInfo) -> str:
+    if not (relaxation := margin["relaxation"]):
+        return "binds" if margin["binds"] else ""
+    by = f"{rounded(float(relaxation['by']))} {margin['unit'] or ''}".strip()
+    unit = info.units.get(info.objectives[0]["name"])
+    gain = with_interval(relaxation["gain"], relaxation["low"], relaxation["high"], unit)
+    guess = ", extrapolated" if relaxation["extrapolated"] else ""
+    return f"binds: relaxing it by {by} would gain {gain}{guess}"
 
 
 def _against_start(winner: TrialRecord, start: TrialRecord, info: SessionInfo) -> str:
@@ -56,4 +87,5 @@ def _against_start(winner: TrialRecord, start: TrialRecord, info: SessionInfo) -
 def _trial_lines(title: str, trial: TrialRecord, info: SessionInfo) -> list[str]:
     metrics = {name: trial.metrics[name] for name in info._shown_names if name in trial.metrics}
     heading = f"{title} is trial {trial.id}: {assignments(metrics, info.units)}"
-    return [heading[0].upper() + heading[1:], *value_list(trial.parameters, info)]
+    files = [f"Its files are in {folder}"] if (folder := folder_of(trial)) else []
+    return [heading[0].upper() + heading[1:], *value_list(trial.parameters, info), *files]

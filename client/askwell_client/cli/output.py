@@ -1,11 +1,14 @@
 """Printing: tables for people, JSON for programs. Stored text never steers the terminal."""
 
 import json
+import re
 import sys
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
+from .._numbers import parse_number
 from .._session_info import SessionInfo
 from .._text import exact, printable, rounded
 from .._trial_record import TrialRecord
@@ -44,23 +47,43 @@ def value_list(values: Mapping[str, Any], info: SessionInfo | None) -> list[str]
     return table(rows, indent="  ")
 
 
-def trial_table(trials: Sequence[TrialRecord], info: SessionInfo) -> list[str]:
+def folder_of(trial: TrialRecord) -> str | None:
+    """Where `askwell run` ran it."""
+    folder = (trial.raw.get("metadata") or {}).get("folder")
+    if not isinstance(folder, str):
+        return None
+    path = Path(folder)
+    return str(path.relative_to(Path.cwd())) if path.is_relative_to(Path.cwd()) else folder
+
+
+def trial_table(
+    trials: Sequence[TrialRecord], info: SessionInfo, best: Collection[int] = ()
+) -> list[str]:
     parameters = [parameter["name"] for parameter in info.parameters]
     metrics = info._shown_names
     units = info.units
     named = [f"{name} [{units[name]}]" if name in units else name for name in metrics + parameters]
-    notes = [_note(trial) for trial in trials]
+    notes = ["best" if trial.id in best else _note(trial) for trial in trials]
     rows = [
         [
             trial.id,
             trial.state,
-            *(trial.metrics.get(name) for name in metrics),
-            *(trial.parameters.get(name) for name in parameters),
+            *(_cell(trial.metrics.get(name), trial) for name in metrics),
+            *(_cell(trial.parameters.get(name), trial) for name in parameters),
             remark,
         ]
         for trial, remark in zip(trials, notes, strict=True)
     ]
     return table([["trial", "state", *named, "note" if any(notes) else ""], *rows])
+
+
+def _cell(value: Any, trial: TrialRecord) -> Any:
+    """With every digit, if rounding would put it on a limit that it breaks."""
+    limits = re.findall(r"[\d.]+(?:e[-+]?\d+)?", " ".join(trial.raw.get("violations") or []))
+    is_misleading = isinstance(value, float) and abs(float(rounded(value))) in map(
+        parse_number, limits
+    )
+    return exact(value) if is_misleading else value
 
 
 def _note(trial: TrialRecord) -> str:

@@ -9,7 +9,19 @@ from typing import NoReturn
 from .._numbers import parse_number
 from .._text import printable
 from .._version import __version__
-from . import asking, checking, drafting, fit, flushing, running, sessions, telling, transfer, views
+from . import (
+    asking,
+    checking,
+    drafting,
+    fit,
+    flushing,
+    predict,
+    running,
+    sessions,
+    telling,
+    transfer,
+    views,
+)
 from .arguments import Arguments, Exit, seconds
 
 _EPILOG = """\
@@ -103,6 +115,7 @@ def _grammar() -> tuple[_Parser, dict[str, argparse.ArgumentParser]]:
         flushing,
         views,
         fit,
+        predict,
         transfer,
     ):
         group.declare_commands(declare)

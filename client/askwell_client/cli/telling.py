@@ -30,6 +30,7 @@ from .arguments import (
 )
 from .connecting import connect, opened_session, session_name
 from .output import show
+from .predict import queued_notice
 from .session_files import read_json
 
 _MOST_RETRACTED = 100_000
@@ -138,7 +139,8 @@ def add(arguments: Arguments) -> None:
         metrics = {n: number(text, n) for n, text in given.items() if n not in names} or None
         body = _result(arguments, None, metrics=metrics, failed=arguments.failed)
         trial = session._add(point, body)
-    show(arguments, trial.raw, str(trial))
+    is_queued = trial.state == "queued"
+    show(arguments, trial.raw, str(trial), *([queued_notice(trial.id, info)] if is_queued else []))
 
 
 def retract(arguments: Arguments) -> None:

@@ -4,25 +4,27 @@ import contextlib
 import sys
 import time
 import typing
-from datetime import datetime, timezone
 
-from .._errors import AskwellError
-from .._json import Json
+from .._errors import AskwellError, InvalidInput
 from .._session import Session
-from .._session_info import SessionInfo, TrialState, listed_values
-from .._text import duration, rounded
+from .._session_info import SessionInfo, TrialState
+from .._text import assignments
 from .._trial_record import TrialRecord
 from .arguments import Arguments, Declare
-from .best import best_lines, show_best
+from .best import show_best
 from .connecting import connect, opened_session
 from .output import note, show, table, trial_table
+from .status import last_change, local_time, status_lines
 
 
 def declare_commands(declare: Declare) -> None:
     declare("list", list_, session=False)
     declare("status", status)
     declare("best", best)
-    declare("trials", trials).add_argument("--state", choices=typing.get_args(TrialState))
+    option = declare("trials", trials).add_argument
+    option("--state", choices=typing.get_args(TrialState))
+    option("--sort", metavar="NAME", help="by a metric or a parameter, lowest first")
+    option("--reverse", action="store_true", help="highest or latest first")
     declare("events", events)
     declare("dashboard", dashboard, session=False).add_argument(
         "session", nargs="?", metavar="FILE", help="with --local, a session file"
@@ -31,23 +33,48 @@ def declare_commands(declare: Declare) -> None:
 
 
 def list_(arguments: Arguments) -> None:
-    """Show the server's sessions."""
+    """Show the server's sessions, each with its best value, its trend and its warnings."""
     with connect(arguments) as client:
         sessions = client.sessions()
+        checks = [_brief(client.session(s.name), s) for s in ([] if arguments.json else sessions)]
     header = ["session", "status", "spent", "budget", "running", "algorithm", "last change"]
     rows = [
-        [s.name, s.status, s.spent, s.budget, s.counts["running"], s.algorithm, _last_change(s)]
-        for s in sessions
+        [
+            s.name,
+            s.status,
+            s.spent,
+            s.budget,
+            s.counts["running"],
+            s.algorithm,
+            last_change(s),
+            *cells,
+        ]
+        for s, (cells, _) in zip(sessions, checks, strict=False)
     ]
-    lines = table([header, *rows]) if rows else ["No sessions yet. `askwell init` starts one."]
+    lines = table([[*header, "best", "trend"], *rows]) + [w for _, some in checks for w in some]
+    lines = lines if sessions else ["No sessions yet. `askwell init` starts one."]
     show(arguments, {"sessions": [session.raw for session in sessions]}, *lines)
+
+
+def _brief(session: Session, info: SessionInfo) -> tuple[list[str], list[str]]:
+    """A session's best value and trend, and its warnings."""
+    cells, warnings = ["", ""], []
+    with contextlib.suppress(AskwellError):  # deleted meanwhile, or a 1.0 server
+        front = session.pareto()
+        if len(info.objectives) > 1:
+            cells[0] = f"{len(front)} on the front"
+        elif front:
+            cells[0] = assignments({info.objectives[0]["name"]: front[0].value}, info.units)
+        outlook = session._api.get("/outlook", query={"trend_only": True})
+        cells[1], warnings = outlook["verdict"], outlook["warnings"]
+    return cells, [f"{info.name}: {warning}" for warning in warnings]
 
 
 def status(arguments: Arguments) -> None:
     """Show a session's progress, running trials and best result."""
     with opened_session(arguments) as session:
         info = session.info()
-        lines = [] if arguments.json else _status_lines(session, info)
+        lines = [] if arguments.json else status_lines(session, info)
     show(arguments, info.raw, *lines)
 
 
@@ -60,9 +87,24 @@ def best(arguments: Arguments) -> None:
 def trials(arguments: Arguments) -> None:
     """Show a session's trials."""
     with opened_session(arguments) as session:
-        found = session.trials(arguments.state)
-        lines = trial_table(found, session.info()) if found else ["No trials."]
+        found = _sorted(session.trials(arguments.state), arguments.sort, arguments.reverse)
+        lines = ["No trials."]
+        if found and not arguments.json:
+            lines = trial_table(found, session.info(), {trial.id for trial in session.pareto()})
     show(arguments, {"trials": [trial.raw for trial in found]}, *lines)
+
+
+def _sorted(found: list[TrialRecord], name: str | None, reverse: bool) -> list[TrialRecord]:
+    """Trials without a value come last either way."""
+    if name is None or not found:
+        return found[::-1] if reverse else found
+    cells = [((trial.metrics | trial.parameters).get(name), trial) for trial in found]
+    filled = [(value, trial) for value, trial in cells if value is not None]
+    if not filled:
+        names = dict.fromkeys(key for trial in found for key in trial.metrics | trial.parameters)
+        raise InvalidInput(f"--sort: no trial has {name!r}: use one of {', '.join(names)}")
+    filled.sort(key=lambda cell: (type(cell[0]) is str, cell[0]), reverse=reverse)
+    return [trial for _, trial in filled] + [trial for value, trial in cells if value is None]
 
 
 def events(arguments: Arguments) -> None:
@@ -70,7 +112,7 @@ def events(arguments: Arguments) -> None:
     with opened_session(arguments) as session:
         found = session.events()
     columns = ["actor", "action", "trial", "reason"]
-    rows = [[_local_time(event["time"]), *(event[name] for name in columns)] for event in found]
+    rows = [[local_time(event["time"]), *(event[name] for name in columns)] for event in found]
     show(arguments, {"events": found}, *table([["time", *columns], *rows]))
 
 
@@ -92,87 +134,3 @@ def algorithms(arguments: Arguments) -> None:
         found = client.algorithms()
     rows = ([one["name"], one["summary"]] for one in found)
     show(arguments, {"algorithms": found}, *table(rows))
-
-
-def _status_lines(session: Session, info: SessionInfo) -> list[str]:
-    counts = ", ".join(f"{count} {state}" for state, count in info.counts.items() if count)
-    goals = ", ".join(f"{objective['goal']} {objective['name']}" for objective in info.objectives)
-    limits = info.raw["parameter_constraints"] + info.raw["outcome_constraints"]
-    reason = info.raw.get("done_reason") or info.pause_reason
-    facts = [
-        ["status", f"{info.status}: {reason}" if reason else info.status],
-        ["budget", f"{info.raw.get('cost_spent', info.spent):.6g} of {info.budget} spent"],
-        ["trials", f"{counts}; last change {_last_change(info)}" if counts else "none yet"],
-        ["goal", f"{goals}, using {info.algorithm}"],
-        *_labelled("over", [_range(parameter) for parameter in info.parameters]),
-        *_labelled("limits", limits),
-        *_labelled("running", [_running(trial) for trial in session.trials("running")]),
-        *_labelled("sources", _sources(session, info)),
-        *_outlook(session),
-    ]
-    return [*table([["session", info.name], *facts]), "", *best_lines(session, info)]
-
-
-def _sources(session: Session, info: SessionInfo) -> list[str]:
-    if info.raw.get("learn_from") or any(one.get("levels") for one in info.parameters):
-        with contextlib.suppress(AskwellError):  # the rest of the status needs no model
-            return [f"{one['name']}: {one['summary']}" for one in session.sources()]
-    return []
-
-
-def _outlook(session: Session) -> list[list[str]]:
-    try:
-        outlook = session.outlook()
-    except AskwellError:  # a 1.0 server has none
-        return []
-    sentences = [outlook.get(key) for key in ("verdict", "evidence", "advice")]
-    return [
-        *_labelled("outlook", [sentence for sentence in sentences if sentence]),
-        *_labelled("warning", outlook.get("warnings") or []),
-    ]
-
-
-def _labelled(label: str, lines: list[str]) -> list[list[str]]:
-    return [[label if position == 0 else "", line] for position, line in enumerate(lines)]
-
-
-def _range(parameter: Json) -> str:
-    if parameter.get("items"):
-        words = [
-            f"an order of {', '.join(parameter['items'])}",
-            parameter.get("reversible") and "(reversible)",
-        ]
-    elif listed := listed_values(parameter):
-        words = [", ".join(map(rounded, listed)), parameter.get("unit")]
-        words.append(parameter.get("levels") and "(fidelity)")
-    else:
-        words = [
-            f"{rounded(parameter['low'])} to {rounded(parameter['high'])}",
-            parameter.get("unit"),
-            parameter.get("step") and f"in steps of {rounded(parameter['step'])}",
-            parameter.get("log") and "(log)",
-            parameter.get("periodic") and "(periodic)",
-        ]
-    words.append(parameter.get("when") and f"when {parameter['when']}")
-    return f"{parameter['name']}: {' '.join(filter(None, words))}"
-
-
-def _running(trial: TrialRecord) -> str:
-    worker = f" on {trial.raw['worker']}" if trial.raw.get("worker") else ""
-    return f"trial {trial.id}{worker}, for {_age(trial.raw['started_at'])}"
-
-
-def _last_change(info: SessionInfo) -> str:
-    return f"{_age(info.raw['updated_at'])} ago"
-
-
-def _age(moment: str) -> str:
-    return duration(max(round((datetime.now(timezone.utc) - _moment(moment)).total_seconds()), 0))
-
-
-def _local_time(moment: str) -> str:
-    return _moment(moment).astimezone().strftime("%Y-%m-%d %H:%M:%S")
-
-
-def _moment(text: str) -> datetime:
-    return datetime.fromisoformat(text.replace("Z", "+00:00"))  # Python 3.10 does not know Z

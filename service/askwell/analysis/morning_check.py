@@ -20,6 +20,7 @@ class MorningCheck(BaseModel):
     warnings: list[str] = Field(description="What needs a person's attention.")
 
 
-def morning_check(service: Service, snapshot: Snapshot) -> MorningCheck:
-    warnings = warnings_of(Summary.of(snapshot), time.time())
-    return MorningCheck(**vars(outlook_of(service, snapshot)), warnings=warnings)
+def morning_check(service: Service, snapshot: Snapshot, trend_only: bool) -> MorningCheck:
+    summary = Summary.of(snapshot)
+    outlook = summary.outlook if trend_only else outlook_of(service, snapshot)
+    return MorningCheck(**vars(outlook), warnings=warnings_of(summary, time.time()))

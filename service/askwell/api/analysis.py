@@ -28,9 +28,15 @@ async def best(name: SessionName, caller: Viewer, run: Run) -> Best:
 
 
 @router.get("/sessions/{name}/outlook")
-async def outlook(name: SessionName, caller: Viewer, run: Run) -> MorningCheck:
+async def outlook(
+    name: SessionName,
+    caller: Viewer,
+    run: Run,
+    trend_only: Annotated[bool, Query(description="Without a model, so at once.")] = False,
+) -> MorningCheck:
     """Whether more runs would help, and what needs attention."""
-    return await run.modelling(morning_check, await run.slow(Snapshot.take, name))
+    snapshot = await run.slow(Snapshot.take, name)
+    return await (run.slow if trend_only else run.modelling)(morning_check, snapshot, trend_only)
 
 
 @router.post("/sessions/{name}/predict")

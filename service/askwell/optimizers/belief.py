@@ -22,7 +22,7 @@ from askwell.optimizers.gp.model import GaussianProcess
 from askwell.optimizers.gp.warps import Warp
 
 VOUCHED = 0.3
-"""Beyond this remoteness a prediction is extrapolated: about a quarter of a range from a lone run."""
+"""Beyond this remoteness a prediction is extrapolated: in 2-D, 13% of a range from a lone run."""
 ERROR_FACTOR = 1.5
 FAR_FACTOR = 2.0
 LEAST_POWER = 0.5

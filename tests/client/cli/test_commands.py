@@ -125,7 +125,7 @@ def test_tables_show_units_and_agree_on_the_feasible_best(askwell, weld, name):
         "trial  state      distortion [mm]  penetration  current [A]  passes  gas  note",
         "    1  completed              0.1            2          150       1  Ar   "
         "breaks penetration >= 3",
-        "    2  completed              0.4          3.5        183.5       2  1",
+        "    2  completed              0.4          3.5        183.5       2  1    best",
     ]
     best = askwell("best", name).out
     assert best.splitlines()[:2] == [
