@@ -1,0 +1,1 @@
+"""Orders, mixtures, angles and conditional parameters, stated natively and encoded by hand."""
