@@ -1,9 +1,9 @@
 """Record methods on a suite's held-out families, or its tuning ones, and print what is recorded.
 
-    python -m benchmarks.spaces sequences auto auto-keys hill-climbing optuna-tpe random
-    python -m benchmarks.spaces mixtures auto auto-rest auto-weights optuna-tpe
-    python -m benchmarks.spaces angles auto auto-range optuna-tpe
-    python -m benchmarks.spaces conditional auto auto-flat optuna-tpe
+python -m benchmarks.spaces sequences auto auto-keys hill-climbing optuna-tpe random
+python -m benchmarks.spaces mixtures auto auto-rest auto-weights optuna-tpe
+python -m benchmarks.spaces angles auto auto-range optuna-tpe
+python -m benchmarks.spaces conditional auto auto-flat optuna-tpe
 """
 
 import argparse
@@ -67,7 +67,9 @@ def report(path: Path) -> None:
         by_method.setdefault(method, {})[tuple(case)] = row
     for method, rows in by_method.items():
         own = [row for case, row in by_method.get("auto", {}).items() if case in rows]
-        print(f"{method:14} {len(rows):3} cases  {_summary([*rows.values()])}  | auto: {_summary(own)}")
+        print(
+            f"{method:14} {len(rows):3} cases  {_summary([*rows.values()])}  | auto: {_summary(own)}"
+        )
 
 
 def _summary(rows: list[dict[str, str]]) -> str:
@@ -83,7 +85,9 @@ def _summary(rows: list[dict[str, str]]) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("suite", choices=SUITES)
     parser.add_argument("methods", nargs="*", choices=METHODS)
     parser.add_argument("--tuning", type=Path, help="use the tuning families, and this file")

@@ -18,7 +18,11 @@ NEAR_SEAM = 20
 
 
 def harmonics(size: int, rng: np.random.Generator) -> Response:
-    weights, second, bowl = rng.uniform(0.5, 2, size), rng.uniform(0, 0.25, size), rng.uniform(2, 8, size)
+    weights, second, bowl = (
+        rng.uniform(0.5, 2, size),
+        rng.uniform(0, 0.25, size),
+        rng.uniform(2, 8, size),
+    )
     return lambda angles, x: float(
         bowl @ x**2 - weights @ (np.cos(angles) + second * np.cos(2 * angles + 0.5))
     )

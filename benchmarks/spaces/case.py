@@ -37,5 +37,7 @@ def ranges(prefix: str, count: int, **fields: Any) -> list[dict[str, Any]]:
 def least_of(function: Callable[[Floats], float], starts: Floats, **options: Any) -> float:
     """Within the unit cube."""
     bounds = [(0, 1)] * starts.shape[1]
-    found = (minimize(function, x, method="SLSQP", bounds=bounds, tol=1e-10, **options) for x in starts)
+    found = (
+        minimize(function, x, method="SLSQP", bounds=bounds, tol=1e-10, **options) for x in starts
+    )
     return min(float(result.fun) for result in found if result.success)

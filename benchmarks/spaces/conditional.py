@@ -31,7 +31,8 @@ def power_laws(size: int, rng: np.random.Generator) -> Response:
     """Each parameter trades a falling cost against a rising one."""
     rising, falling = rng.uniform(1, 4, (2, size))
     return lambda x: float(
-        np.prod((falling * np.exp(rising * x) + rising * np.exp(-falling * x)) / (rising + falling)) - 1
+        np.prod((falling * np.exp(rising * x) + rising * np.exp(-falling * x)) / (rising + falling))
+        - 1
     )
 
 
@@ -55,7 +56,10 @@ def case(family: Family, size: int, rng: np.random.Generator) -> Case:
     modes = [f"m{mode}" for mode in range(size)]
     responses = {mode: family(SHARED + OWN, rng) for mode in modes}
     shared = rng.uniform(0.2, 0.8, SHARED)
-    best = {m: np.append(shared + rng.normal(0, 0.05, SHARED), rng.uniform(0.1, 0.9, OWN)) for m in modes}
+    best = {
+        m: np.append(shared + rng.normal(0, 0.05, SHARED), rng.uniform(0.1, 0.9, OWN))
+        for m in modes
+    }
     floors = dict(zip(modes, rng.permutation(size) * 0.3 / (size - 1), strict=True))
     best_boost, worth = rng.uniform(0.1, 0.9), rng.choice([-0.08, 0.08])
 

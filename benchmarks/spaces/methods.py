@@ -28,7 +28,9 @@ def askwell(algorithm: str, stated: str, case: Case, budget: int, seed: int) -> 
         (values,) = space.decode(space.repair(asked.points, optimizer.rng))
         yield (value := encoding.function(values))
         told = np.array([[value]]), np.empty((1, 0))
-        optimizer.tell(Results(asked.tickets, space.encode([values]), *told, allowed=np.array([True])))
+        optimizer.tell(
+            Results(asked.tickets, space.encode([values]), *told, allowed=np.array([True]))
+        )
 
 
 def hill_climbing(case: Case, budget: int, seed: int) -> Iterator[float]:
@@ -63,7 +65,10 @@ def optuna_sampler(kind: str, case: Case, budget: int, seed: int) -> Iterator[fl
     while True:
         trial, point = study.ask(), dict[str, Any]()
         for parameter in encoding.fields["parameters"]:
-            name, (parent, _, choice) = parameter["name"], parameter.get("when", "").partition(" == ")
+            name, (parent, _, choice) = (
+                parameter["name"],
+                parameter.get("when", "").partition(" == "),
+            )
             if parent and repr(point.get(parent)) != choice:
                 continue
             if "choices" in parameter:

@@ -19,7 +19,11 @@ def blending(size: int, rng: np.random.Generator) -> Response:
 
 def saturating(size: int, rng: np.random.Generator) -> Response:
     """Each part helps less and less, at its price."""
-    gains, scales, prices = rng.lognormal(0, 0.6, size), rng.uniform(0.1, 0.5, size), rng.uniform(0, 6, size)
+    gains, scales, prices = (
+        rng.lognormal(0, 0.6, size),
+        rng.uniform(0.1, 0.5, size),
+        rng.uniform(0, 6, size),
+    )
     return lambda shares: float(prices @ shares - gains @ (1 - np.exp(-shares / scales)))
 
 
@@ -28,7 +32,11 @@ def specification(size: int, rng: np.random.Generator) -> Response:
     values, prices = rng.lognormal(0, 0.6, (3, size)), rng.random(size)
 
     def properties(shares: Floats) -> Floats:
-        means = values[0] @ shares, 1 / (shares @ (1 / values[1])), np.exp(np.log(values[2]) @ shares)
+        means = (
+            values[0] @ shares,
+            1 / (shares @ (1 / values[1])),
+            np.exp(np.log(values[2]) @ shares),
+        )
         return np.log(means)
 
     target = properties(rng.dirichlet(np.full(size, 0.5)))

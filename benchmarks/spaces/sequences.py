@@ -33,7 +33,9 @@ def stiffening(size: int, rng: np.random.Generator) -> Distortion:
 
     def distortion(places: Floats, ways: Floats) -> Floats:
         freedom = 1 / (1 + _from_earlier(places, hold))
-        return np.asarray(np.linalg.norm(freedom @ shrinkage + 0.3 * freedom * ways @ twist, axis=1))
+        return np.asarray(
+            np.linalg.norm(freedom @ shrinkage + 0.3 * freedom * ways @ twist, axis=1)
+        )
 
     return distortion
 
@@ -72,7 +74,9 @@ def preheat(size: int, rng: np.random.Generator) -> Distortion:
         waits = np.abs(places[:, None, :] - places[:, :, None])
         heat = _from_earlier(places, near * np.exp(-waits / 2))
         freedom = 1 / (1 + 2 * places / size)
-        return np.asarray(((1 + heat) * freedom * (1 - 0.2 * np.tanh(30 * outwards) * ways)) @ strengths)
+        return np.asarray(
+            ((1 + heat) * freedom * (1 - 0.2 * np.tanh(30 * outwards) * ways)) @ strengths
+        )
 
     return distortion
 

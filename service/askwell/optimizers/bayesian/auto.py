@@ -4,6 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from askwell.optimizers.bayesian import handover, tuning
+from askwell.optimizers.bayesian.branches import second_look
 from askwell.optimizers.bayesian.handover import Handover
 from askwell.optimizers.bayesian.search import MOST_PENDING, ModelSearch
 from askwell.optimizers.bayesian.sequences import sequence_step
@@ -108,6 +109,9 @@ class Auto(ModelSearch):
         return step if step.log_gain >= np.log(least) else None
 
     def _global(self, situation: Situation) -> Suggestion | None:
+        is_due = self.task.domain.conditional and self.strategy.finished and self.asked % 2
+        if is_due and (look := second_look(situation)):
+            return look
         misses = self.strategy.misses
         reach = min(1, tuning.FIRST_REACH * tuning.REACH_AFTER_MISS ** min(misses, 50))
         if self.strategy.finished and self.rng.random() < tuning.WIDE_SHARE:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from askwell.optimizers.acquisition.order_moves import reordered
 from askwell.optimizers.bayesian import tuning
 from askwell.optimizers.bayesian.known import KnownResults
 from askwell.optimizers.bayesian.steps import Situation
@@ -59,6 +60,11 @@ def _near_the_best(situation: Situation, middle: Floats) -> Floats:
     moves *= step * len(fine) ** 0.5 / np.linalg.norm(moves, axis=1, keepdims=True).clip(1e-300)
     near = pool.copy()
     near[:, fine] = best[fine] + moves * features.width[fine]
+    if origin is middle:  # the middle of a period is no likelier than the rest of it
+        near[:, features.circles] = pool[:, features.circles]
+    elif domain.orders:
+        moved = reordered(np.tile(best, (len(pool), 1)), domain.orders, rng)
+        near = np.where(features.in_order, reordered(domain.snap(moved), domain.orders, rng), near)
     near = domain.snap(near)
     valid = (domain.excess(near) <= 0).all(1)
     pool = near[valid] if valid.any() else domain.repair(near[:10], rng)
@@ -87,10 +93,13 @@ def fill(features: Features, taken: Floats, count: int, rng: np.random.Generator
 
 def untried_choice(features: Features, taken: Floats, best: Floats) -> Floats | None:
     """The best point with a choice that no run has had yet, if there is a valid one."""
+    absent = features.domain.absent(np.vstack([best, taken]))
     for coordinate in features.choices:
-        levels = features.domain.levels[coordinate]
-        missing = np.setdiff1d(np.arange(levels), features.choice(taken, coordinate))
-        points = np.tile(best, (len(missing), 1))
+        levels, having = features.domain.levels[coordinate], taken[~absent[1:, coordinate]]
+        if absent[0, coordinate] and not len(having):
+            continue
+        missing = np.setdiff1d(np.arange(levels), features.choice(having, coordinate))
+        points = np.tile(having[-1] if absent[0, coordinate] else best, (len(missing), 1))
         share = (missing + 0.5) / levels
         points[:, coordinate] = features.lower[coordinate] + share * features.width[coordinate]
         points = features.domain.snap(points)
