@@ -6,7 +6,7 @@ import numpy as np
 
 from askwell.optimizers.bayesian.sources import tuning
 from askwell.optimizers.bayesian.sources.findings import Findings
-from askwell.optimizers.bayesian.sources.trust import Trust, Verdict
+from askwell.optimizers.bayesian.sources.trust import Notes, Trust, Verdict
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.protocol import Results, Source, Task
 
@@ -25,7 +25,7 @@ class Agreement:
 def agreement(task: Task, results: Results) -> list[Agreement]:
     """For each source and then each cheap level, on the first metric that it shares."""
     sessions = [Findings.of(task, source) for source in task.sources]
-    trust = Trust(task, sessions + _levels(task, results), {})
+    trust = Trust(task, sessions + _levels(task, results), Notes())
     real = len(trust.findings) - 1
     found: dict[int, Agreement] = {}
     for metric, told in enumerate(trust.findings[real].metrics):

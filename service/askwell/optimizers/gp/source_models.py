@@ -6,7 +6,7 @@ and are held at their values in its best run.
 
 import numpy as np
 
-from askwell.optimizers.domain import Floats
+from askwell.optimizers.domain import Floats, Ints
 from askwell.optimizers.gp.ensemble import Ensemble
 from askwell.optimizers.gp.hyperparameters import Hyperparameters
 from askwell.optimizers.gp.likelihood import ModelError
@@ -49,6 +49,7 @@ class NumberModel(_SourceModel):
         values: Floats,
         axes: int,
         *,
+        groups: Ints | None,
         sign: int,
         noisy: bool,
         start: Hyperparameters | None,
@@ -58,8 +59,11 @@ class NumberModel(_SourceModel):
         inputs, self._sign = features[:, self._varied], sign
         if start and len(start.frame) != inputs.shape[1]:
             start = None
+        if groups is not None:
+            groups = np.concatenate([groups, np.arange(axes, len(self._varied))])[self._varied]
+            groups = np.searchsorted(groups, groups)
         self._process = GaussianProcess(
-            inputs, sign * values, inputs[0], noisy=noisy, start=start, steps=steps
+            inputs, sign * values, inputs[0], noisy=noisy, start=start, steps=steps, groups=groups
         )
         self.settings = self._process.settings
         self.unit = self._typical_change(inputs, np.abs(values - values[0]))

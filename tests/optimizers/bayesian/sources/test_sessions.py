@@ -136,6 +136,50 @@ def test_steps_and_choices_are_learned_too():
     assert Learner(mixed(valley), domain=space, sources=[source]).run(7).best < least + FINISHED
 
 
+def test_an_order_is_learned():
+    space = space_of([{"name": "seams", "type": "order", "items": list("ABCDEF")}])
+
+    def misplaced(points, weights=(6, 5, 4, 3, 2, 1)):
+        places = points.argsort(1).argsort(1)
+        return np.abs(places - [3, 0, 5, 1, 4, 2]) @ np.array(weights, dtype=float)
+
+    source = source_of(lambda points: misplaced(points, (5, 5, 3, 3, 3, 1)), space, count=60)
+    assert Learner(misplaced, domain=space, sources=[source]).run(8).best == 0
+
+
+def test_an_angle_may_shift_across_its_edge_in_a_mixture():
+    shares = [{"name": name, "low": 0, "high": 1} for name in "abc"]
+    angle = {"name": "angle", "low": 0, "high": 360, "periodic": True}
+    space = space_of([angle, *shares], ["a + b + c == 1"])
+
+    def turned(best):
+        return lambda x: 1 - np.cos(2 * np.pi * (x[:, 0] - best)) + ((x[:, 1:] - 0.2) ** 2).sum(1)
+
+    source = source_of(turned(0.97), space)
+    assert Learner(turned(0.02), domain=space, sources=[source]).run(8).best < 0.005
+
+
+def test_a_source_that_knows_only_a_limit_finds_where_it_is_met():
+    def window(points):
+        return ((points - [0.9, 0.1, 0.85]) ** 2).sum(1) - 0.02
+
+    source = source_of(lambda points: np.column_stack([np.nan * points[:, 0], window(points)]))
+    learner = Learner(
+        lambda points: np.column_stack([valley(points), window(points)]),
+        sources=[source],
+        constraints=1,
+    )
+    assert np.isfinite(learner.run(1).best)
+
+
+def test_a_large_gain_does_not_outweigh_a_limit_that_is_surely_broken():
+    def steep(points):
+        return np.column_stack([-np.exp(6 * points[:, 0]), np.exp(6 * points[:, 0]) - 6])
+
+    learner = Learner(steep, sources=[source_of(steep)], constraints=1).run(1)
+    assert learner.results.points[0, 0] == pytest.approx(0.3, abs=0.06)
+
+
 def test_amid_noise_the_runs_gather_near_the_best():
     rng = np.random.default_rng(0)
 

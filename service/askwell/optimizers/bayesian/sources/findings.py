@@ -7,7 +7,7 @@ import numpy as np
 
 from askwell.optimizers.acquisition.hypervolume import non_dominated
 from askwell.optimizers.domain import Bools, Floats, Ints
-from askwell.optimizers.gp.features import Features, distances, spread_out
+from askwell.optimizers.gp.features import Features, spread_out, thinned
 from askwell.optimizers.penalties import penalties
 from askwell.optimizers.protocol import Source, Task
 
@@ -31,7 +31,7 @@ class Findings:
     def of(cls, task: Task, told: Source, inside: Bools | None = None) -> "Findings":
         domain, encode = task.domain, Features(task.domain)
         absent = np.isnan(told.points)
-        points = np.where(absent, (domain.lower + domain.upper) / 2, told.points)
+        points = np.where(absent, domain.centre, told.points)
         # A value that cannot be written in today's terms is marked as one more parameter.
         extras = np.hstack([np.nan_to_num(told.extras, nan=0.5), absent[:, ~absent.all(0)] / 2])
         extras = extras[:, extras.any(0)]
@@ -99,12 +99,7 @@ class Findings:
             best, others = np.split(rows, [MOST_COMPARED // 2])
             rows = np.concatenate([best, others[:: 2 * len(others) // MOST_COMPARED]])
         places = np.hstack([self.features, self.extras])
-        close = np.triu(distances(places[rows], places[rows]) < gap, 1)
-        kept = np.ones(len(rows), dtype=np.bool_)
-        for row in np.flatnonzero(close.any(1)):
-            if kept[row]:
-                kept[close[row]] = False
-        rows = rows[kept]
+        rows = rows[thinned(places[rows], gap)]
         if len(rows) <= most:
             return rows
         best, others = np.split(rows, [2 * most // 3])

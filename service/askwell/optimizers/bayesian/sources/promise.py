@@ -16,6 +16,9 @@ from askwell.optimizers.gp.relation import Relation
 CAUTION = 0.5
 """In standard deviations, from a limit."""
 
+ACCEPTABLE = 0.2
+"""In typical variations: a first feasible result may lie this far above the source's best."""
+
 MOST_FAILURE_ROWS = 60
 
 
@@ -46,6 +49,8 @@ class Promise:
         for relation in (*self.aims, *self._limits):
             relation.expect(pending)
         self._level: float | None = None
+        favourite = source.features[source.ranking[:1]]
+        self._acceptable = float(self._losses(favourite, caution=1)[0]) + ACCEPTABLE
         self._hypervolume: HypervolumeGain | None = None
         if len(reached) and len(self.aims) > 1:
             # A dominated point at the far corner of the source's front keeps its ends in view.
@@ -81,13 +86,16 @@ class Promise:
         return np.column_stack([mean, tuning.CURVE_CAUTION * doubt])
 
     def _log_gain(self, points: Floats) -> Floats:
-        """In the objectives' typical variations. The first run goes where the mean is lowest."""
+        """In the objectives' typical variations. Until a result is feasible, doubt is no virtue."""
+        if not self.aims:
+            return np.zeros(len(points))
         if self._curves:
             return -np.log(self._losses(points, tuning.CURVE_CAUTION) + 1e-300)
         if self._hypervolume:
             return self._hypervolume.log_expected(*self._forecasts(points))
         if self._level is None:
-            return -10 * self._losses(points, caution=1)
+            losses, blur = self._losses(points, caution=1), np.full(len(points), ACCEPTABLE)
+            return improvement.log_expected_improvement(losses, blur, self._acceptable)
         mean, std = self._forecasts(points)
         return improvement.log_expected_improvement(mean[:, 0], std[:, 0], self._level)
 
@@ -104,14 +112,16 @@ class Promise:
         means, stds = zip(*(aim.forecast(points) for aim in self.aims), strict=True)
         units = np.array([aim.unit for aim in self.aims])
         doubts = np.column_stack(stds) / units
-        # A wide forecast is skewed: it leaves room for a far worse value, not for a far better one.
-        hopes = doubts / np.hypot(1, doubts / tuning.LARGEST_HOPE)
+        hopes = _hope(doubts)
         return np.hstack(means) / units + tuning.SKEW * (doubts - hopes), tuning.STD_FACTOR * hopes
 
     def _log_chance(self, points: Floats) -> Floats:
         chance = self._log_success(points)
-        for mean, std in (limit.forecast(points) for limit in self._limits):
-            chance += improvement.log_probability_negative(mean[:, 0], std)
+        for limit in self._limits:
+            mean, std = (values.ravel() / limit.unit for values in limit.forecast(points))
+            chance += improvement.log_probability_negative(
+                mean, np.where(mean > 0, _hope(std), std)
+            )
         return chance
 
     def _log_success(self, points: Floats) -> Floats:
@@ -122,6 +132,11 @@ class Promise:
             floor = np.log(tuning.SOURCE_FAILURE_FLOOR)
             chance += np.logaddexp(self._warnings.log_success(points), floor)
         return chance
+
+
+def _hope(doubts: Floats) -> Floats:
+    """A wide forecast is skewed: it leaves room for a far worse value, not for a far better one."""
+    return doubts / np.hypot(1, doubts / tuning.LARGEST_HOPE)
 
 
 def _relation(trust: Trust, target: int, metric: int) -> Relation | None:

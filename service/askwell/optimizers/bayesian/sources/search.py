@@ -7,13 +7,12 @@ import numpy as np
 
 from askwell.optimizers.arrays import pack, unpack
 from askwell.optimizers.bayesian.auto import Auto
-from askwell.optimizers.bayesian.last_fits import LastFits
 from askwell.optimizers.bayesian.search import MOST_PENDING
 from askwell.optimizers.bayesian.sources import steps, tuning
 from askwell.optimizers.bayesian.sources.allowance import Allowance, has_settled
 from askwell.optimizers.bayesian.sources.findings import Findings
 from askwell.optimizers.bayesian.sources.level import Level, select
-from askwell.optimizers.bayesian.sources.trust import SURE, Trust
+from askwell.optimizers.bayesian.sources.trust import SURE, Notes, Trust
 from askwell.optimizers.domain import Floats, Ints
 from askwell.optimizers.gp.likelihood import FIT_ERRORS
 from askwell.optimizers.protocol import (
@@ -47,7 +46,7 @@ class Learning(Optimizer):
         self.costs = np.array(task.costs or [1.0])
         self.levels = [Level(task, options, rng) for _ in self.costs]
         self.real = len(self.levels) - 1
-        self.fits: dict[str, LastFits] = {}
+        self.notes = Notes()
         self.told = np.zeros(0, dtype=np.int8)
         """The level of each result."""
         self.asked = 0
@@ -102,7 +101,7 @@ class Learning(Optimizer):
             "reviewed": self.reviewed,
             "told": pack(self.told),
             "levels": [level.dump() for level in self.levels],
-            "fits": {name: fits.dump() for name, fits in self.fits.items()},
+            "notes": self.notes.dump(),
         }
 
     def load(self, state: State) -> None:
@@ -110,7 +109,7 @@ class Learning(Optimizer):
         self.told = unpack(state["told"])
         for level, saved in zip(self.levels, state["levels"], strict=True):
             level.load(saved)
-        self.fits = {name: LastFits.load(saved) for name, saved in state["fits"].items()}
+        self.notes = Notes.load(state["notes"])
 
     @property
     def trust(self) -> Trust:
@@ -118,7 +117,7 @@ class Learning(Optimizer):
         if self._trust is None:
             sessions = [Findings.of(self.task, source) for source in self.task.sources]
             findings = sessions + [level.findings for level in self.levels]
-            self._trust = Trust(self.task, findings, self.fits)
+            self._trust = Trust(self.task, findings, self.notes)
         return self._trust
 
     def _has_news(self, index: int, count: int) -> bool:
@@ -148,7 +147,7 @@ class Learning(Optimizer):
         count = int((self.told == self.real).sum()) + len(pending)
         budget = count + int(room) if self.task.costs else self.task.budget
         # Two curves show at once whether a source is right. Two numbers must lie far apart.
-        due = count == 1 and not self.task.outputs and budget > 2
+        due = count == tuning.FIRST_CHECK and not self.task.outputs and budget > 2
         step = (self._check(pending) if due else None) or self._guided_step(self.real, running)
         if not step and count <= tuning.LAST_CHECK:
             step = self._check(pending)
@@ -190,11 +189,11 @@ class Learning(Optimizer):
         if not self.real or checked < 2 or checked == self.reviewed:
             return
         self.reviewed = checked
-        odds = {v.source - first: v.log_odds for v in self.trust.verdicts(first + self.real, 0)}
         for index, level in enumerate(self.levels[:-1]):
             # Many runs that gave no model have failed, or are all alike.
             hopeless = len(level.findings) > self.task.domain.dimension + 2
-            level.log_odds = odds.get(index, -SURE * hopeless)
+            odds = self.trust.log_odds(first + index, first + self.real)
+            level.log_odds = -SURE * hopeless if odds is None else odds
 
     def _plain_step(self, index: int, running: list[Floats], budget: int) -> Step:
         asked = self.levels[index].ask(running[index], budget)

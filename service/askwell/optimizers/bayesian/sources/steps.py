@@ -18,11 +18,13 @@ def guided_point(
 ) -> Floats | None:
     """The most promising point for a level, or None if its sources promise nothing."""
     task, encode, own = trust.task, trust.encode, trust.findings[target]
-    leaders = [trust.leader(target, metric) for metric in range(task.objectives)]
+    # A source that knows only the limits can help until they are met.
+    met = own.feasible.any()
+    leaders = (trust.leader(target, j) for j in range(task.objectives if met else len(own.metrics)))
     if not (leader := next(filter(None, leaders), None)):
         return None
     promise = Promise(trust, target, leader, encode(pending))
-    if not promise.aims:
+    if met and not promise.aims:
         return None
 
     domain, source = task.domain, trust.findings[leader.source]
@@ -42,7 +44,7 @@ def guided_point(
     if not (found := Maximizer(promise, region, avoided, gaps, rng).search(candidates)):
         return None
     point = found[0]
-    if task.outputs:
+    if task.outputs and promise.aims:
         fitted = _fit(promise, trust, point, rng)
         scores = promise.score(encode(np.array([point, fitted])))
         if scores[1] > scores[0] and (distances(encode(fitted[None]), avoided) > gaps).all():

@@ -1,6 +1,6 @@
 """Which source, if any, has earned the right to speak for each metric of each level."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from askwell.optimizers.gp.model import WARM_STEPS
 from askwell.optimizers.gp.relation import Model, Relation
 from askwell.optimizers.gp.source_models import CurveModel, NumberModel
 from askwell.optimizers.gp.warps import long_tail
-from askwell.optimizers.protocol import Task
+from askwell.optimizers.protocol import State, Task
 
 SURE = 100.0
 """Log odds beyond this say no more."""
@@ -32,14 +32,33 @@ class Verdict:
         return bool(self.log_odds >= np.log(tuning.LEAST_ODDS))
 
 
+@dataclass
+class Notes:
+    """What is kept from one ask to the next, to save time. None of it is a source's result."""
+
+    fits: dict[str, LastFits] = field(default_factory=dict)
+    """By source and metric."""
+    favourites: dict[str, list[int]] = field(default_factory=dict)
+    """By level and metric: the sources that did best when last compared."""
+
+    def dump(self) -> State:
+        fits = {name: last.dump() for name, last in self.fits.items()}
+        return {"fits": fits, "favourites": self.favourites}
+
+    @classmethod
+    def load(cls, state: State) -> "Notes":
+        fits = {name: LastFits.load(saved) for name, saved in state["fits"].items()}
+        return cls(fits, dict(state["favourites"]))
+
+
 class Trust:
     """`findings` are those of the earlier sessions, then of each level up to the real one.
 
     Each level may learn from all that come before it. Everything is worked out on demand, once.
     """
 
-    def __init__(self, task: Task, findings: list[Findings], fits: dict[str, LastFits]) -> None:
-        self.task, self.findings, self._fits = task, findings, fits
+    def __init__(self, task: Task, findings: list[Findings], notes: Notes) -> None:
+        self.task, self.findings, self._notes = task, findings, notes
         self.encode = findings[-1].encode
         self.axes = findings[-1].features.shape[1]
         self._models: dict[tuple[int, int], Model | None] = {}
@@ -57,9 +76,16 @@ class Trust:
     def leader(self, target: int, metric: int) -> Verdict | None:
         return next((found for found in self.verdicts(target, metric) if found.trusted), None)
 
+    def log_odds(self, source: int, target: int) -> float | None:
+        """Over all metrics that it has a model of. They overlap, so none counts in full."""
+        metrics = range(len(self.findings[target].metrics))
+        odds = [v.log_odds for j in metrics for v in self.verdicts(target, j) if v.source == source]
+        return sum(odds) / len(odds) ** 0.5 if odds else None
+
     def relation(self, source: Model | None, target: int, metric: int) -> Relation:
         points, values = self.evidence(target, metric)
-        relation = Relation(source, points, values, len(self.encode.ordered), self.task.noisy)
+        shifted = len(self.encode.ordered) + 2 * len(self.encode.circles)
+        relation = Relation(source, points, values, shifted, self.task.noisy)
         relation.learn()
         return relation
 
@@ -82,7 +108,7 @@ class Trust:
     def _judge(self, target: int, metric: int) -> list[Verdict]:
         relations = {
             source: self.relation(model, target, metric)
-            for source in range(target)
+            for source in self._contenders(target, metric)
             if (model := self.model(source, metric))
         }
         if not relations:
@@ -97,9 +123,20 @@ class Trust:
         for source in ranked[: tuning.REFINED]:
             relations[source].learn(tuning.REFINING_STEPS)
         odds = {s: np.nan_to_num(r.log_likelihood - rival, nan=-SURE) for s, r in relations.items()}
+        ranked.sort(key=lambda source: -odds[source])
+        if len(points) >= tuning.FIRST_SHARE:
+            self._notes.favourites[f"{target} {metric}"] = ranked[: tuning.REFINED]
+        return [Verdict(s, relations[s], float(np.clip(odds[s], -SURE, SURE))) for s in ranked]
+
+    def _contenders(self, target: int, metric: int) -> list[int]:
+        """All at first. Then the levels, the favourites, and the other sessions in turns."""
+        sessions, told = len(self.task.sources), len(self.findings[target])
+        favourites = self._notes.favourites.get(f"{target} {metric}", range(target))
+        turns = max(sessions // tuning.CHALLENGERS, 1)
         return [
-            Verdict(source, relations[source], float(np.clip(odds[source], -SURE, SURE)))
-            for source in sorted(odds, key=lambda source: -odds[source])
+            source
+            for source in range(target)
+            if source in favourites or source >= sessions or (source + told) % turns == 0
         ]
 
     def _by_hope(self, relations: dict[int, Relation]) -> list[int]:
@@ -133,11 +170,12 @@ class Trust:
         if curves:
             return CurveModel(features, values[rows], self.axes, noisy=task.noisy)
         sign = 1 if metric < task.objectives else long_tail(values[rows, 0])
-        fits, name = self._fits.setdefault(f"{source} {metric}", LastFits()), f"{sign:+}"
+        fits, name = self._notes.fits.setdefault(f"{source} {metric}", LastFits()), f"{sign:+}"
         model = NumberModel(
             features,
             values[rows, 0],
             self.axes,
+            groups=self.encode.groups,
             sign=sign,
             noisy=task.noisy,
             start=fits.settings.get(name) if len(findings) <= 1.3 * fits.told else None,

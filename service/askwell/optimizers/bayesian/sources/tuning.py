@@ -18,9 +18,12 @@ OWN_MODEL_PER_AXIS = 4
 REFINED, REFINING_STEPS = 2, 3
 """Every source gets one step towards its shift, and this many of the best get more."""
 
+CHALLENGERS = 2
+"""Sessions besides those best that an ask looks at again. It bounds the time that ten take."""
+
 # Trust
 
-LEAST_ODDS, PROVEN_ODDS = 0.7, 20
+LEAST_ODDS, PROVEN_ODDS = 0.6, 20
 """That a source is related rather than not. It starts at even odds."""
 
 FIRST_SHARE = 4
@@ -29,7 +32,7 @@ FIRST_SHARE = 4
 CHECK_GAP = 0.06
 """Per axis. A run this far from the source's favourite shows whether that was any good."""
 
-LAST_CHECK = 5
+FIRST_CHECK, LAST_CHECK = 1, 5
 """A source that is given up within this many runs may have led away from a better start."""
 
 # Guided steps
@@ -41,7 +44,7 @@ LARGEST_HOPE, SKEW = 0.2, 0.3
 """Of a forecast's doubt, in typical variations, the first may count as hope. The second's share of
 the rest counts against the point: where a source has no results, it is not worth following."""
 
-LEAST_GAIN = 3e-4
+LEAST_GAIN = 2e-4
 """Of the metric's typical variation. Finer work needs a model of the real problem alone."""
 
 LEAST_CURVE_GAIN = 0.02
@@ -61,7 +64,7 @@ SOURCE_FAILURE_FLOOR = 0.05
 
 # Levels
 
-FIRST_ALLOWANCE, ALLOWANCE_PER_AXIS = 0.8, 0.25
+FIRST_ALLOWANCE, ALLOWANCE_PER_AXIS = 0.6, 0.22
 """What the cheap levels may spend before a real run has vouched for them."""
 
 ALLOWANCE_PER_ODDS, MOST_CHEAP_SHARE = 2.0, 0.5
