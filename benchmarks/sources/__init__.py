@@ -1,0 +1,1 @@
+"""How many runs earlier sessions and cheap levels save, and how many useless ones waste."""
