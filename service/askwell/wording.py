@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from math import floor, log10
 
 from askwell.problem.fields import Scalar, Value
-from askwell_common.orders import order_text
+from askwell.problem.parameters import Parameter
+from askwell_common.orders import item_and_direction, order_text
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 DIGITS = 5
@@ -33,6 +34,12 @@ def digits_within(value: Value, spread: float | None) -> int:
     return min(max(floor(log10(abs(value))) - floor(log10(spread)) + 2, 3), 10)
 
 
+def digits_beside(value: float, limit: float) -> int:
+    """Enough to tell a value from its limit, unless they are equal."""
+    enough = (d for d in range(DIGITS, 17) if rounded(float(value), d) != rounded(float(limit), d))
+    return next(enough, DIGITS if value == limit else 17)
+
+
 def quantity(value: Value, unit: str | None, digits: int = DIGITS) -> str:
     return f"{rounded(value, digits)} {unit}" if unit else rounded(value, digits)
 
@@ -43,9 +50,14 @@ def heading(name: str, unit: str | None) -> str:
 
 def percent(share: float) -> str:
     """Never 0% or 100% for a share that is not."""
-    if 0 < share < 0.005:
+    if 0 < share < 0.01:
         return "under 1%"
-    return "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
+    return "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def chance(share: float) -> str:
+    """A model is never certain."""
+    return percent(min(max(share, 0.001), 0.999))
 
 
 def sentence(text: str) -> str:
@@ -86,6 +98,13 @@ def shortened(text: str, length: int) -> str:
         return text
     tail = length // 3
     return f"{text[: length - tail - 1]}…{text[-tail:]}"
+
+
+def steps_of(sequence: Sequence[str], order: Parameter | None) -> list[tuple[str, int]]:
+    """Each item with its direction: 1, -1, or 0 if the order has none."""
+    if order is None or not order.reversible:
+        return [(entry, 0) for entry in sequence]
+    return [item_and_direction(entry, order.items or ()) for entry in sequence]
 
 
 def spelled(data: object) -> str:

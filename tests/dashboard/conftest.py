@@ -9,6 +9,7 @@ import pytest
 
 from askwell.sessions.service import Service
 from tests.support.browser import Visitor, chromium
+from tests.support.pages import Pages
 from tests.support.studies import Studies
 
 
@@ -37,3 +38,10 @@ def visitor(regular):
 def studies(server):
     with closing(Service.open(server.database)) as service:
         yield Studies(service)
+
+
+@pytest.fixture
+def pages(server):
+    pages = Pages(server.url)
+    with pages.http:
+        yield pages

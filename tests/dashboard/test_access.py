@@ -25,7 +25,7 @@ ROUTES = [
     if not route.path.startswith("/sign-")
 ]
 FOR_WORKERS = "/ask", "/tell", "/add"
-FOR_ADMINS = "/new", "/import", "/retract", "/pause", "/resume", "/budget", "/delete"
+FOR_ADMINS = "/new", "/import", "/retract", "/pause", "/resume", "/budget", "/limits", "/delete"
 
 
 @pytest.fixture(scope="module")
@@ -139,6 +139,23 @@ def test_a_token_for_one_session_reaches_no_other(http, guarded, study):
     form |= {"parameter.choices": "a, b", "algorithm": "random"}
     headers = {"Cookie": cookie_for(guarded, secret), "Origin": guarded.url}
     assert http.post(f"{guarded.url}/new", data=form, headers=headers).status_code == 403
+
+
+def test_a_new_session_learns_only_from_those_that_the_token_covers(http, guarded, study):
+    name, new = fresh_name(), f"{guarded.url}/new"
+    headers = {"Authorization": f"Bearer {token(guarded, Role.ADMIN, [name])}"}
+    headers["Sec-Fetch-Site"] = "same-origin"
+    row = {
+        "parameter.name": "x",
+        "parameter.kind": "float",
+        "parameter.low": -1,
+        "parameter.high": 1,
+    }
+    form = {"name": name, "budget": 9, **row}
+    assert http.get(new, params={"like": study.name}, headers=headers).status_code == 403
+    for field in ("like", "learn_from"):
+        assert http.post(new, data=form | {field: study.name}, headers=headers).status_code == 403
+    assert http.post(new, data=form, headers=headers).status_code == 303
 
 
 @pytest.mark.parametrize(

@@ -9,10 +9,11 @@ from askwell.analysis.best import recommended
 from askwell.analysis.summary import Summary
 from askwell.analysis.trend import trend_of
 from askwell.analysis.warnings import warnings_of
+from askwell.dashboard.contents.results import overview_tab
+from askwell.dashboard.figures.progress import metric_axis
 from askwell.dashboard.figures.value_axis import ValueAxis
 from askwell.dashboard.sweeps import model_panels
 from askwell.engine.pool import InProcess
-from askwell.sessions import adding
 from askwell.wording import DAY, HOUR
 
 FALLING = [100.0 - 5 * step for step in range(16)]
@@ -93,6 +94,14 @@ def test_an_outlier_does_not_flatten_the_axis(outlier):
     assert 0 < axis.place(outlier) < 250
 
 
+def test_the_axis_leaves_out_the_penalties_that_the_search_sees_however_many(studies):
+    snapshot = studies.create().told([*FALLING[:5], *[1e6] * 9]).snapshot()
+    axis = metric_axis(snapshot, "value")
+    assert (axis.holds(100), axis.holds(1e6)) == (True, False)
+    real = studies.create().told([*FALLING[:5], *(1e6 * 1.37**n for n in range(1, 10))]).snapshot()
+    assert metric_axis(real, "value").holds(1e7)
+
+
 def test_the_best_is_on_the_axis_however_far_out():
     assert ValueAxis.fitting([*FALLING, -1e9], keep=[-1e9]).holds(-1e9)
 
@@ -107,9 +116,18 @@ def test_a_noisy_session_recommends_the_reliable_setting_over_the_lucky_one(stud
     study = studies.create(noisy=True, parameters=[{"name": "gas", "choices": ["A", "B"]}])
     for gas, values in {"A": [0.1, 2.0, 2.1], "B": [1.0, 1.1, 0.9]}.items():
         for value in values:
-            addition = adding.Addition(parameters={"gas": gas}, value=value)
-            adding.add(study.service, study.name, addition, "test")
+            study.added({"gas": gas}, value=value)
     assert recommended(study.service, study.snapshot()).parameters == {"gas": "B"}
+
+
+def test_the_overview_outlives_a_model_that_fails(studies):
+    class Failing(InProcess):
+        def run(self, work, function, *arguments):
+            raise MemoryError
+
+    study = studies.create().told(FALLING)
+    shown = overview_tab(replace(study.service, compute=Failing()), study.snapshot(), {})
+    assert (shown["models_failed"], shown["choice"].number) == (True, 16)
 
 
 def test_the_model_is_fitted_again_only_after_a_new_result(studies):

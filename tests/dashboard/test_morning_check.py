@@ -170,6 +170,6 @@ def test_no_page_is_wider_than_a_phone(visitor, studies):
     study = studies.create(name="長" * 100, parameters=parameters).told([3.0, 2.0, 1.0])
     study.ask()
     visitor.page.set_viewport_size({"width": 360, "height": 700})
-    tabs = "", "/trials", "/trials/4", "/activity", "/connect", "/manage"
+    tabs = "", "/trials", "/trials/4", "/what-if", "/activity", "/connect", "/manage"
     for path in ("/", "/new", *(f"/sessions/{study.name}{tab}" for tab in tabs)):
         assert visitor.go(path).evaluate("document.documentElement.scrollWidth") <= 360, path

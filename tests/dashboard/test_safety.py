@@ -9,11 +9,10 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from askwell.sessions import adding
 from tests.support.studies import PLANE
 
 MARKUP = """<a href="x">'%{x}$(id)"""
-TABS = "", "/trials", "/trials/1", "/model", "/activity", "/connect", "/manage", "/add", "/report"
+TABS = "", "/trials", "/trials/1", "/model", "/what-if", "/activity", "/connect", "/manage", "/add"
 
 
 def page_text(api, study, tab):
@@ -91,8 +90,7 @@ def after_edits(study):
 
 
 def with_a_result_far_outside(study):
-    addition = adding.Addition(parameters={"x": -1e9, "y": 0}, value=-1)
-    adding.add(study.service, study.name, addition, "test")
+    study.added({"x": -1e9, "y": 0}, value=-1)
 
 
 SIX = [3.0, 1.0, 4.0, 1.5, 9.0, 2.0]
@@ -117,6 +115,23 @@ ODD_SESSIONS = {
         [{"a": n, "b": -n, "c": 0, "d": 1e300 * n} for n in range(13)],
         None,
     ),
+    "an order alone, then edited": (
+        {"parameters": [{"name": "seams", "items": list("ABC"), "reversible": True}]},
+        SIX,
+        lambda study: study.edit(parameters=[{"name": "seams", "items": list("ABCD")}]),
+    ),
+    "whole shares and absent parameters": (
+        {
+            "parameters": [
+                *({"name": name, "type": "int", "low": 0, "high": 4} for name in "abc"),
+                {"name": "turn", "low": 0, "high": 360, "periodic": True, "when": "a > 1"},
+                {"name": "gas", "choices": ["Ar", "He"], "when": "b > 3"},
+            ],
+            "parameter_constraints": ["a + 2 * b + c == 8"],
+        },
+        SIX,
+        None,
+    ),
     "another space": ({}, SIX, after_edits),
     "out of bounds": (
         {"parameters": [{"name": "x", "low": 1, "high": 9, "log": True}, PLANE[1]]},
@@ -132,8 +147,10 @@ def test_odd_sessions_have_every_page_with_strict_figures(sqlite_api, studies, c
     study = studies.create(**fields).told(results)
     if change:
         change(study)
-    for tab in TABS:
-        figures = re.findall(r"data-figure='([^']*)'", page_text(sqlite_api, study, tab))
+    for tab in (*TABS, "/report"):
+        text = page_text(sqlite_api, study, tab)
+        assert "could not be worked out" not in text
+        figures = re.findall(r"data-figure='([^']*)'", text)
         assert not re.search(r"[:,\[]-?(NaN|Infinity)", "".join(figures)), tab
     assert study.name in sqlite_api.http.get("/").text
 

@@ -8,7 +8,7 @@ from askwell import transfer
 from askwell.analysis.snapshot import Snapshot
 from askwell.problem.definition import Definition
 from askwell.problem.scales import is_number
-from askwell.sessions import asking, editing, lifecycle, telling
+from askwell.sessions import adding, asking, editing, lifecycle, telling
 from askwell.sessions.reports import Report
 from askwell.sessions.service import Service
 from askwell.sessions.views import TrialView
@@ -42,6 +42,11 @@ class Study:
             for trial in self.ask(batch, worker):
                 numbers = filter(is_number, trial.parameters.values())
                 self.tell(trial, sum((number - 1) ** 2 for number in numbers))
+        return self
+
+    def added(self, parameters: dict[str, Any], **result: Any) -> "Study":
+        addition = adding.Addition(parameters=parameters, **result)
+        adding.add(self.service, self.name, addition, ACTOR)
         return self
 
     def imported(self, table: str) -> "Study":

@@ -16,10 +16,12 @@ ALL_DIGITS = 17
 Verdict = Callable[[Values], bool]
 
 
-def digits_for(definition: Definition, parameters: Values, metrics: Metrics) -> dict[str, int]:
+def digits_for(
+    definition: Definition, parameters: Values, metrics: Metrics, least: int = DIGITS
+) -> dict[str, int]:
     """By name. A stress of 160.0004 is not shown as 160 under a limit of 160."""
     values: Values = {**metrics, **parameters}
-    digits = dict.fromkeys(values, DIGITS)
+    digits = dict.fromkeys(values, least)
     verdicts = [(values.keys() & names, verdict) for names, verdict in _verdicts(definition)]
     # More digits for one verdict can upset another that names the same number.
     while short := {
@@ -45,7 +47,8 @@ def _as_shown(value: Value, digits: int) -> Value:
 
 def _verdicts(definition: Definition) -> Iterator[tuple[Collection[str], Verdict]]:
     for limit in definition.parameter_inequalities + definition.outcome_inequalities:
-        yield limit.names, partial(_meets, limit)
+        if not limit.is_equality:  # nobody takes 0.33333 three times for a broken sum
+            yield limit.names, partial(_meets, limit)
     for parameter in definition.parameters:
         yield [parameter.name], partial(_is_within, parameter)
     if definition.stop and definition.stop.target is not None:

@@ -9,6 +9,7 @@ from itertools import islice
 from askwell.analysis.digits import digits_for
 from askwell.problem import losses
 from askwell.problem.definition import Definition, Objective
+from askwell.problem.fidelity import is_real
 from askwell.problem.space import key_of
 from askwell.problem.start import start_of
 from askwell.problem.stored import read_definition
@@ -16,7 +17,7 @@ from askwell.sessions.scope import reading
 from askwell.sessions.service import Service
 from askwell.sessions.views import SessionView, worked_out
 from askwell.storage.records import Trial, TrialState
-from askwell.wording import heading, shortened
+from askwell.wording import exact, heading, shortened
 
 MOST_METRICS = 16
 INFEASIBLE, PARTIAL = "infeasible", "partial"
@@ -151,6 +152,13 @@ class Snapshot:
             *(f"no value for {name}" for name in self.lacking(trial)),
             *(f"{name} is out of bounds" for name in outside),
         ]
+
+    def cheap_level(self, trial: Trial) -> str | None:
+        """`mesh = 4`, unless the trial is at the real level."""
+        fidelity = self.definition.fidelity
+        if fidelity is None or is_real(self.definition, trial.parameters):
+            return None
+        return f"{fidelity.name} = {exact(trial.parameters.get(fidelity.name, '?'))}"
 
     def penalties(self, metric: str) -> set[float]:
         """The values of a metric that only stand in for a failure."""

@@ -1,7 +1,7 @@
 """Reading what people type."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from urllib.parse import parse_qsl
 
@@ -20,7 +20,8 @@ Form = ImmutableMultiDict[str, str]
 CORRECTABLE = InvalidError, ConflictError
 """Refusals after which a form is shown again, as it was typed."""
 UPLOAD_BYTES = limits.FILE_BYTES * 4 // 3 + limits.BODY_BYTES
-MOST_FIELDS = 10_000
+JUST_CHOSEN = "just_chosen"
+"""Set if the file came with this request, and not from the page before."""
 
 
 async def read_form(request: Request) -> Form:
@@ -40,7 +41,7 @@ async def read_form_with_file(request: Request) -> Form:
 
     fields, chosen = [], []
     parsing = Request(request.scope, replay).form(
-        max_fields=MOST_FIELDS, max_part_size=UPLOAD_BYTES
+        max_fields=limits.TABLE_COLUMNS, max_part_size=UPLOAD_BYTES
     )
     async with parsing as form:
         for name, value in form.multi_items():
@@ -48,7 +49,7 @@ async def read_form_with_file(request: Request) -> Form:
                 fields.append((name, value.strip("\r\n" if name == "pasted" else None)))
             elif value.filename:
                 content = base64.b64encode(await value.read()).decode()
-                chosen = [("filename", value.filename), ("content", content)]
+                chosen = [("filename", value.filename), ("content", content), (JUST_CHOSEN, "yes")]
     return Form(fields + chosen)  # of two fields with one name, the last counts
 
 
@@ -82,22 +83,27 @@ def read_lines(text: str) -> list[str]:
     return [line.strip() for line in text.splitlines() if line.strip()]
 
 
+def one_on_each_line(texts: Sequence[str]) -> str:
+    """As `read_lines` reads them, though one of them may have been written over several."""
+    return "\n".join(" ".join(read_lines(text)) for text in texts)
+
+
 def prefixed(form: Mapping[str, str], prefix: str) -> dict[str, str]:
     """The fields called `prefix.name` that are filled in, by name."""
     start = f"{prefix}."
     return {key[len(start) :]: text for key, text in form.items() if key.startswith(start) and text}
 
 
-def read_choice(text: str, choices: list[Value]) -> Value:
+def read_choice(text: str, choices: Sequence[Value]) -> Value:
     return next((choice for choice in choices if str(choice).strip() == text), text)
 
 
 def read_parameters(form: Mapping[str, str], definition: Definition) -> Values:
     values: Values = {}
     for name, text in prefixed(form, "parameter").items():
-        choices = definition.by_name[name].choices if name in definition.by_name else None
-        if choices:
-            values[name] = read_choice(text, choices)
+        parameter = definition.by_name.get(name)
+        if parameter and (parameter.listed_values or parameter.items):
+            values[name] = read_choice(text, parameter.listed_values or [])
         elif (number := read_number(text, name)) is not None:
             values[name] = number
     return values

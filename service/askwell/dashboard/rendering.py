@@ -17,6 +17,8 @@ from askwell import wording
 from askwell.access.roles import LOCAL
 from askwell.analysis import warnings
 from askwell.dashboard import assets
+from askwell.dashboard.figures.limits import colour_of
+from askwell.dashboard.forms import one_on_each_line
 from askwell.sessions.views import moment
 
 templates = jinja2.Environment(
@@ -45,18 +47,25 @@ def form_key() -> str:
 
 templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
 templates.globals.update(
-    warnings_of=warnings.warnings_of, is_overdue=warnings.is_overdue, form_key=form_key, local=LOCAL
+    colour_of=colour_of,
+    warnings_of=warnings.warnings_of,
+    is_overdue=warnings.is_overdue,
+    form_key=form_key,
+    local=LOCAL,
 )
 templates.filters.update(
     age=wording.age,
+    chance=wording.chance,
     changed=changed,
     counted=wording.counted,
+    digits_beside=wording.digits_beside,
     digits_within=wording.digits_within,
     duration=wording.duration,
     exact=wording.exact,
     heading=wording.heading,
     moment=moment,
     numbered=wording.numbered,
+    one_on_each_line=one_on_each_line,
     percent=wording.percent,
     quantity=wording.quantity,
     rounded=wording.rounded,
@@ -64,6 +73,7 @@ templates.filters.update(
     session_path=session_path,
     shortened=wording.shortened,
     spelled=wording.spelled,
+    steps=wording.steps_of,
 )
 
 

@@ -5,17 +5,16 @@ import hashlib
 import time
 
 from askwell.analysis.snapshot import Snapshot
-from askwell.dashboard import assets, contents
+from askwell.dashboard import assets
+from askwell.dashboard.contents.fit import fit_tab
+from askwell.dashboard.contents.model import model_tab
+from askwell.dashboard.contents.results import activity_tab, overview_tab, trials_tab
 from askwell.dashboard.rendering import templates
 from askwell.sessions.service import Service
 
 MOST_ROWS = 2000
-TABS = (
-    contents.overview_tab,
-    contents.trials_tab,
-    contents.model_tab,
-    contents.activity_tab,
-)
+MOST_MODELS = 6
+TABS = overview_tab, trials_tab, fit_tab, model_tab, activity_tab
 
 
 def report_of(service: Service, name: str) -> str:
@@ -26,9 +25,11 @@ def report_of(service: Service, name: str) -> str:
         f"default-src 'none'; script-src {_hash_of(plotly)} {_hash_of(script)}; "
         "style-src 'unsafe-inline'; img-src data: blob:"
     )
-    tabs = [*TABS, *([contents.fit_tab] if snapshot.definition.measured else [])]
+    # An engineer signs for the limits as much as for the objective.
+    limited = snapshot.definition.metric_names[1:MOST_MODELS]
     return templates.get_template("report.html").render(
-        {key: part for tab in tabs for key, part in tab(service, snapshot, {}).items()},
+        {key: part for tab in TABS for key, part in tab(service, snapshot, {}).items()},
+        limited=[model_tab(service, snapshot, {"metric": name}) for name in limited],
         snapshot=snapshot,
         session=snapshot.session,
         rows=snapshot.trials[-MOST_ROWS:],

@@ -68,7 +68,7 @@ def _setting(name: str, trial: Trial) -> Value | None:
 def ordered(trials: Sequence[Trial], column: Column, descending: bool) -> list[Trial]:
     """Trials without a value come last either way."""
     cells = [(column.value(trial), trial) for trial in trials]
-    filled = [(value, trial) for value, trial in cells if value is not None]
+    filled = [(exact(v) if isinstance(v, list) else v, t) for v, t in cells if v is not None]
     filled.sort(key=lambda cell: (isinstance(cell[0], str), cell[0]), reverse=descending)
     return [trial for _, trial in filled] + [trial for value, trial in cells if value is None]
 

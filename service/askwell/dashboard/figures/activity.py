@@ -9,6 +9,7 @@ from askwell.dashboard.figures.common import (
     MOST_POINTS,
     PALE_ACCENT,
     RED,
+    VIOLET,
     Json,
     figure,
     label,
@@ -20,10 +21,12 @@ from askwell.problem.scales import is_number
 from askwell.storage.records import Trial
 from askwell.wording import duration
 
+CHEAP = "cheap level"
 COLOURS = {
     "completed": ACCENT,
     "infeasible": "#e0bd85",
     "partial": "#8fa9b3",
+    CHEAP: VIOLET,
     "running": PALE_ACCENT,
     "failed": RED,
     "expired": GREY,
@@ -45,9 +48,10 @@ def timeline(snapshot: Snapshot, now: float) -> Json | None:
     names = ["" if slot else worker for worker, slot in rows]
     names += ["others"] if latest_first[MOST_LANES:] else []
 
+    standings = {trial.number: _standing(snapshot, trial) for trial in trials}
     traces = []
     for standing, colour in COLOURS.items():
-        own = [trial for trial in trials if snapshot.standing(trial) == standing]
+        own = [trial for trial in trials if standings[trial.number] == standing]
         spans = [_span(trial, now) for trial in own]
         traces.append(
             {
@@ -62,6 +66,7 @@ def timeline(snapshot: Snapshot, now: float) -> Json | None:
                 "customdata": [trial.number for trial in own],
                 "hovertext": [
                     f"<b>Trial {t.number}</b><br>{label(_worker(t))}<br>{duration(length)}"
+                    f"<br>{label(snapshot.cheap_level(t) or '')}".removesuffix("<br>")
                     for t, (_, length) in zip(own, spans, strict=True)
                 ],
                 "hoverinfo": "text",
@@ -77,6 +82,11 @@ def timeline(snapshot: Snapshot, now: float) -> Json | None:
         showlegend=True,
         height=130 + 28 * len(names),
     )
+
+
+def _standing(snapshot: Snapshot, trial: Trial) -> str:
+    is_cheap = trial.state == "completed" and snapshot.cheap_level(trial)
+    return CHEAP if is_cheap else snapshot.standing(trial)
 
 
 def _lanes(trials: Sequence[Trial], now: float) -> dict[int, tuple[str, int]]:

@@ -2,20 +2,21 @@
 
 import html
 from collections.abc import Sequence
+from math import ceil, floor, log10
 from typing import Any, TypeVar
 
 from askwell.analysis.snapshot import Snapshot
 from askwell.problem.fields import Value
 from askwell.problem.parameters import Parameter
 from askwell.storage.records import Trial
-from askwell.wording import exact, heading, quantity, shortened
+from askwell.wording import exact, heading, quantity, rounded, shortened
 
 Json = dict[str, Any]
 T = TypeVar("T")
 
 ACCENT, PALE_ACCENT, BAND = "#0f6f8f", "#6fb1c7", "rgba(15, 111, 143, 0.14)"
 GOLD, AMBER, RED, GREY, INK = "#f2b21b", "#c47a12", "#c2412d", "#9aa5b1", "#1c2733"
-GREEN = "#17703f"
+GREEN, VIOLET = "#17703f", "#9486cc"
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 SERIES = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"
 STAR = {"symbol": "star", "size": 15, "color": GOLD, "line": {"color": INK, "width": 1}}
@@ -24,6 +25,7 @@ RING = {"size": 7, "color": AMBER, "symbol": "circle-open", "line": {"width": 1.
 
 MOST_POINTS = 1500
 HOVER_VALUES = 6
+MOST_TICKS = 5
 
 
 def label(text: str, length: int = 40) -> str:
@@ -75,12 +77,15 @@ def _description(snapshot: Snapshot, trial: Trial) -> str:
         if name in values
     ]
     lines += snapshot.remarks(trial)[:3]
+    lines += [f"cheap level: {level}"] if (level := snapshot.cheap_level(trial)) else []
     return "<br>".join([f"<b>Trial {trial.number}</b>", *(label(line, 60) for line in lines)])
 
 
 def position(parameter: Parameter, value: Value | None) -> Value | None:
     """Where a value lies on `parameter_axis`."""
-    if value is None or parameter.choices is None:
+    if value is None or isinstance(value, list):
+        return None
+    if parameter.choices is None:
         return None if isinstance(value, str) else value
     return parameter.choices.index(value) if parameter.scale.contains(value) else None
 
@@ -93,4 +98,17 @@ def parameter_axis(parameter: Parameter) -> Json:
         return titled(title, tickvals=[index for index, _ in ticks], ticktext=texts)
     if parameter.type == "int" and not parameter.log and parameter.scale.levels <= 8:
         return titled(title, tick0=parameter.low, dtick=parameter.step or 1)
-    return titled(title, type="log" if parameter.log else "linear")
+    if parameter.log:
+        return titled(title, type="log", **_log_ticks(parameter.low or 1, parameter.high or 1))
+    return titled(title, type="linear", nticks=MOST_TICKS + 1)
+
+
+def _log_ticks(low: float, high: float) -> Json:
+    """Few round numbers. Plotly's own would run into each other on a small plot."""
+    decades = range(floor(log10(low)), ceil(log10(high)) + 1)
+    for leads in ((1, 2, 3, 4, 6, 8), (1, 2, 5), (1, 3), (1,)):
+        ticks = [t for d in decades for n in leads if low <= (t := float(f"{n}e{d}")) <= high]
+        if len(ticks) <= MOST_TICKS:
+            break
+    ticks = ticks[:: ceil(len(ticks) / MOST_TICKS)] if len(ticks) > 1 else [low, high]
+    return {"tickvals": ticks, "ticktext": [rounded(tick, 3) for tick in ticks]}

@@ -1,25 +1,38 @@
-"""Where on a metric's own axis the limits are broken."""
+"""Where limits are broken, and the colour that shows each of them."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
+from askwell.problem.constraints import Inequality
 from askwell.problem.definition import Definition
 from askwell.problem.scales import Floats
 
 PROBES = 257
 REFINEMENTS = 5
+COLOURS = (194, 65, 45), (126, 76, 170), (196, 122, 18), (204, 90, 150), (110, 90, 60)
 
 
-def forbidden(
-    definition: Definition, metric: str, low: float, high: float
-) -> list[tuple[float, float]]:
-    """The stretches between `low` and `high` that break a limit on this metric alone."""
+def colour_of(definition: Definition, text: str, opacity: float = 1) -> str:
+    """The same in every plot."""
+    place = [*definition.outcome_constraints, *definition.parameter_constraints].index(text)
+    red, green, blue = COLOURS[place % len(COLOURS)]
+    return f"rgba({red}, {green}, {blue}, {opacity})"
+
+
+def own_limits(definition: Definition, metric: str) -> list[Inequality]:
+    """Those that name nothing but this metric."""
     everything = definition.parameter_inequalities + definition.outcome_inequalities
-    own = [limit for limit in everything if limit.names == {metric}]
+    return [limit for limit in everything if limit.names == {metric}]
+
+
+def forbidden(own: Sequence[Inequality], low: float, high: float) -> list[tuple[float, float]]:
+    """The stretches between `low` and `high` that break any of a metric's `own_limits`."""
 
     def breaks(values: Floats) -> Floats:
-        return np.asarray(np.any([~(limit.excess({metric: values}) <= 0) for limit in own], axis=0))
+        met = [limit.excess(dict.fromkeys(limit.names, values)) <= 0 for limit in own]
+        return np.asarray(~np.all(met, axis=0))
 
     def edge(below: float, above: float) -> float:
         for _ in range(REFINEMENTS):

@@ -10,11 +10,11 @@ from math import isfinite, log
 
 from askwell.analysis.snapshot import Snapshot
 from askwell.dashboard.figures.common import ACCENT, GOLD, INK, Json, figure, label, thinned
-from askwell.dashboard.figures.limits import forbidden
+from askwell.dashboard.figures.limits import forbidden, own_limits
 from askwell.dashboard.figures.progress import metric_axis
 from askwell.problem.parameters import Parameter
 from askwell.storage.records import Trial, TrialState
-from askwell.wording import DIGITS, exact, rounded
+from askwell.wording import DIGITS, exact, rounded, steps_of
 
 MOST_LINES = 400
 """In each band."""
@@ -38,7 +38,12 @@ class Axis:
 
 def parallel_coordinates(snapshot: Snapshot, trials: Sequence[Trial]) -> Json | None:
     definition = snapshot.definition
-    axes = [_parameter_axis(p) for p in definition.parameters if p.scale.levels != 1]
+    axes = [
+        axis
+        for p in definition.parameters
+        if p.scale.levels != 1
+        for axis in ([_item_axis(p, item) for item in p.items] if p.items else [_parameter_axis(p)])
+    ]
     objectives = definition.objective_names
     limited = [name for name in snapshot.metric_names if snapshot.limits_on(name)]
     metrics = [*(name for name in limited if name not in objectives), *objectives]
@@ -81,21 +86,27 @@ def _bands(snapshot: Snapshot, trials: Sequence[Trial]) -> list[tuple[str, list[
         key=lambda trial: objective.sign * trial.metrics[objective.name],
     )
     leading = [] if others else ranked[: round(LEADING_SHARE * len(ranked))]
-    rank = {t.number: 2 for t in ranked} | {t.number: 3 for t in leading}
-    rank |= {trial.number: 4 for trial in snapshot.front}
-    rank |= {trial.number: 0 for trial in snapshot.having(TrialState.FAILED)}
+    best = "Pareto front" if others else "Best"
+    band_of = {t.number: "Result" for t in ranked} | {t.number: "Best fifth" for t in leading}
+    band_of |= {trial.number: best for trial in snapshot.front}
+    band_of |= {trial.number: "Failed" for trial in snapshot.having(TrialState.FAILED)}
     told = [t for t in trials if t.state in (TrialState.COMPLETED, TrialState.FAILED)]
+    for trial in (trial for trial in told if trial.number not in band_of):
+        why = "Infeasible" if snapshot.violations(trial) else "Not comparable"
+        band_of[trial.number] = "Cheap level" if snapshot.cheap_level(trial) else why
     width = 1.2 if len(told) < 200 else 0.5
-    styles = [
-        ("Failed", {"color": "rgba(194, 65, 45, 0.5)", "width": width, "dash": "dot"}),
-        ("Infeasible", {"color": "rgba(196, 122, 18, 0.25)", "width": width}),
-        ("Result", {"color": "rgba(111, 177, 199, 0.55)", "width": width}),
-        ("Best fifth", {"color": ACCENT, "width": width}),
-        ("Pareto front", {"color": ACCENT}) if others else ("Best", {"color": GOLD, "width": 3.5}),
-    ]
+    styles: dict[str, Json] = {
+        "Failed": {"color": "rgba(194, 65, 45, 0.5)", "width": width, "dash": "dot"},
+        "Cheap level": {"color": "rgba(126, 110, 190, 0.35)", "width": width, "dash": "dash"},
+        "Not comparable": {"color": "rgba(154, 165, 177, 0.45)", "width": width},
+        "Infeasible": {"color": "rgba(196, 122, 18, 0.25)", "width": width},
+        "Result": {"color": "rgba(111, 177, 199, 0.55)", "width": width},
+        "Best fifth": {"color": ACCENT, "width": width},
+        best: {"color": ACCENT} if others else {"color": GOLD, "width": 3.5},
+    }
     return [
-        (name, [trial for trial in told if rank.get(trial.number, 1) == index], line)
-        for index, (name, line) in enumerate(styles)
+        (name, [trial for trial in told if band_of[trial.number] == name], line)
+        for name, line in styles.items()
     ]
 
 
@@ -116,8 +127,9 @@ def _lines(axes: Sequence[Axis], name: str, trials: Sequence[Trial], line: Json)
 
 def _parameter_axis(parameter: Parameter) -> Axis:
     scale = parameter.scale
-    ends = parameter.choices or [parameter.low or 0, parameter.high or 0]
-    bottom, top = scale.unit(ends[0]), scale.unit(ends[-1])
+    ends = parameter.listed_values or [parameter.low or 0, parameter.high or 0]
+    places = [scale.unit(end) for end in ends]
+    bottom, top = places[0], places[-1] + parameter.periodic
 
     def height(unit: float) -> float | None:
         return min(max((unit - bottom) / (top - bottom), -0.03), 1.03) if isfinite(unit) else None
@@ -126,8 +138,20 @@ def _parameter_axis(parameter: Parameter) -> Axis:
         value = trial.parameters.get(parameter.name)
         return None if value is None else height(scale.unit(value))
 
-    ticks = [(height(scale.unit(end)) or 0, exact(end)) for end in thinned(ends, MOST_TICKS)]
-    return Axis(parameter.name, parameter.unit, height_of, ticks)
+    ticks = [(index / (len(ends) - 1), exact(end)) for index, end in enumerate(ends)]
+    return Axis(parameter.name, parameter.unit, height_of, thinned(ticks, MOST_TICKS))
+
+
+def _item_axis(order: Parameter, item: str) -> Axis:
+    """Its position in the order, the first on top."""
+    items = order.items or []
+
+    def height_of(trial: Trial) -> float | None:
+        value = trial.parameters.get(order.name)
+        sequence = [step for step, _ in steps_of(value, order)] if isinstance(value, list) else []
+        return 1 - sequence.index(item) / (len(sequence) - 1) if item in sequence else None
+
+    return Axis(item, "position", height_of, [(1, "1"), (0, str(len(items)))])
 
 
 def _metric_axis(snapshot: Snapshot, name: str) -> Axis:
@@ -145,7 +169,9 @@ def _metric_axis(snapshot: Snapshot, name: str) -> Axis:
         has_value = trial.state == TrialState.COMPLETED and name in trial.metrics
         return height(trial.metrics[name]) if has_value else None
 
-    stretches = forbidden(snapshot.definition, name, axis.place(axis.low), axis.place(axis.high))
+    stretches = forbidden(
+        own_limits(snapshot.definition, name), *map(axis.place, (axis.low, axis.high))
+    )
     edges = [end for stretch in stretches for end in stretch if 0 < height(end) < 1]
     ticks: list[tuple[float, str]] = []
     for value, digits in (*((edge, DIGITS) for edge in edges), (axis.low, 3), (axis.high, 3)):

@@ -1,8 +1,9 @@
 """Convergence, of one session or of several, and the Pareto front."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
-from askwell.analysis.snapshot import INFEASIBLE, Snapshot
+from askwell.analysis.snapshot import Snapshot
 from askwell.dashboard.figures.common import (
     ACCENT,
     DOT,
@@ -12,6 +13,7 @@ from askwell.dashboard.figures.common import (
     RED,
     RING,
     STAR,
+    VIOLET,
     Json,
     figure,
     label,
@@ -27,6 +29,8 @@ from askwell.wording import quantity
 
 CROSS = {"symbol": "x-thin", "size": 7, "line": {"color": RED, "width": 1.8}}
 START = {"symbol": "square-open", "size": 13, "color": INK, "line": {"width": 1.2}}
+CHEAP = {"size": 7, "color": VIOLET}
+SHAPES = "diamond-open", "cross-thin-open", "hexagon-open"
 CROWD = 300
 
 
@@ -57,7 +61,7 @@ def convergence(snapshot: Snapshot, objective: Objective, axis: ValueAxis) -> Js
     last = max(trial.number for trial in snapshot.results)
     steps = [(trial.number, trial.metrics[name]) for trial in records]
     traces = [
-        *(points(*group) for group in _by_feasibility(snapshot, within)),
+        *(points(*group) for group in _grouped(snapshot, within)),
         points("Off the scale", beyond, {"symbol": arrows, "size": 9, "color": GREY}),
         _staircase("Best so far", steps, last, axis, {"color": ACCENT, "width": 2.5}),
         points("Start", [trial for trial in within if trial is snapshot.start], START),
@@ -86,22 +90,27 @@ def _target_of(snapshot: Snapshot) -> float | None:
     return snapshot.definition.stop.target if snapshot.definition.stop else None
 
 
-def _by_feasibility(
-    snapshot: Snapshot, trials: Sequence[Trial]
-) -> list[tuple[str, list[Trial], Json]]:
+def _grouped(snapshot: Snapshot, trials: Sequence[Trial]) -> list[tuple[str, list[Trial], Json]]:
     size = {"size": 4} if len(trials) > CROWD else {}
-    others = [trial for trial in trials if not snapshot.contends(trial)]
-    infeasible = [trial for trial in others if snapshot.standing(trial) == INFEASIBLE]
-    outside = [trial for trial in others if snapshot.standing(trial) != INFEASIBLE]
-    return [
-        ("Infeasible", infeasible, RING | size),
-        ("Not comparable", outside, RING | size | {"color": GREY}),
-        ("Result", list(filter(snapshot.contends, trials)), DOT | size),
-    ]
+    groups: dict[str, list[Trial]] = {}
+    for trial in trials:
+        groups.setdefault(_group_of(snapshot, trial), []).append(trial)
+    usual = {"Infeasible": RING, "Not comparable": RING | {"color": GREY}, "Result": DOT}
+    levels = sorted(groups.keys() - usual.keys())
+    styles = {name: CHEAP | {"symbol": SHAPES[i % len(SHAPES)]} for i, name in enumerate(levels)}
+    return [(name, groups.get(name, []), style | size) for name, style in (styles | usual).items()]
+
+
+def _group_of(snapshot: Snapshot, trial: Trial) -> str:
+    if snapshot.contends(trial):
+        return "Result"
+    if level := snapshot.cheap_level(trial):
+        return label(level, 24)
+    return "Infeasible" if snapshot.violations(trial) else "Not comparable"
 
 
 def _staircase(
-    name: str, steps: list[tuple[int, float]], end: int, axis: ValueAxis, line: Json
+    name: str, steps: Sequence[tuple[float, float]], end: float, axis: ValueAxis, line: Json
 ) -> Json:
     steps = [*steps, (end, steps[-1][1])] if steps else []
     return {
@@ -114,7 +123,7 @@ def _staircase(
     }
 
 
-def _count_axis(title: str, last: int) -> Json:
+def _count_axis(title: str, last: float) -> Json:
     return titled(title, showgrid=False, **({"dtick": 1} if last <= 10 else {}))
 
 
@@ -137,14 +146,14 @@ def pareto(snapshot: Snapshot, across: Objective, up: Objective) -> Json:
     if len(snapshot.definition.objectives) == 2:
         front |= {"mode": "lines+markers", "line": {"shape": "hv", "color": ACCENT, "width": 1.5}}
     return figure(
-        [*(points(*group) for group in _by_feasibility(snapshot, thinned(visible))), front],
+        [*(points(*group) for group in _grouped(snapshot, thinned(visible))), front],
         xaxis=x_axis.layout(snapshot.heading(across.name)),
         yaxis=y_axis.layout(snapshot.heading(up.name)),
     )
 
 
 def comparison(snapshots: Sequence[Snapshot], scale: Scale) -> tuple[Json, ValueAxis]:
-    """Each session's best first objective against its number of results."""
+    """Each session's best first objective against its number of results, counted by their cost."""
     courses = [_course(snapshot) for snapshot in snapshots]
     values = [value for steps in courses for _, value in steps]
     penalties = {v for s in snapshots for v in s.penalties(s.definition.objectives[0].name)}
@@ -155,21 +164,29 @@ def comparison(snapshots: Sequence[Snapshot], scale: Scale) -> tuple[Json, Value
         unit = snapshot.units.get(snapshot.definition.objectives[0].name)
         texts = [f"{name}<br>{label(quantity(value, unit))}" for _, value in steps + steps[-1:]]
         traces.append(
-            _staircase(name, steps, len(snapshot.results), axis, series_line(index))
+            _staircase(name, steps, _cost(snapshot), axis, series_line(index))
             | {"mode": "lines+markers", "marker": {"size": 5}}
             | {"hovertext": texts, "hoverinfo": "x+text"}
         )
+    has_levels = any(snapshot.definition.fidelity for snapshot in snapshots)
     headings = {s.heading(s.definition.objectives[0].name) for s in snapshots}
     return figure(
         traces,
-        xaxis=_count_axis("Results", max(len(snapshot.results) for snapshot in snapshots)),
+        xaxis=_count_axis(
+            "Cost, in real runs" if has_levels else "Results", max(map(_cost, snapshots))
+        ),
         yaxis=axis.layout(headings.pop() if len(headings) == 1 else "Best so far"),
         showlegend=True,
     ), axis
 
 
-def _course(snapshot: Snapshot) -> list[tuple[int, float]]:
+def _cost(snapshot: Snapshot) -> float:
+    return sum(trial.cost for trial in snapshot.results)
+
+
+def _course(snapshot: Snapshot) -> list[tuple[float, float]]:
     objective = snapshot.definition.objectives[0]
-    counts = {trial.number: count for count, trial in enumerate(snapshot.results, start=1)}
+    costs = accumulate(trial.cost for trial in snapshot.results)
+    counts = {trial.number: cost for trial, cost in zip(snapshot.results, costs, strict=True)}
     records = snapshot.record_breakers(objective, snapshot.results)
     return [(counts[trial.number], trial.metrics[objective.name]) for trial in records]

@@ -1,20 +1,17 @@
 """Importing with a preview, exporting, and the report."""
 
-import base64
 import json
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from fastapi import Request, Response
-from starlette.datastructures import UploadFile
-from starlette.types import Message
 
-from askwell import limits, transfer
-from askwell.access.tokens import Role
-from askwell.api.bodies import read_body
+from askwell import transfer
+from askwell.access.roles import Role
 from askwell.api.errors import explain
 from askwell.api.transfer import download
+from askwell.dashboard.forms import JUST_CHOSEN, file_in, read_form_with_file
 from askwell.dashboard.rendering import session_path
 from askwell.dashboard.report import report_of
 from askwell.dashboard.routing import page_router
@@ -26,7 +23,6 @@ from askwell.sessions.service import Service
 
 router = page_router()
 
-FORM_BYTES = limits.FILE_BYTES * 4 // 3 + limits.BODY_BYTES
 MARKS: dict[str | None, transfer.Mark] = {"point": "point", "comma": "comma"}
 SETTINGS = "name", "encoding", "decimal", "sheet"
 MAP_FIELD = "map-"
@@ -118,24 +114,11 @@ def _column_names(service: Service, name: str) -> list[str]:
 
 
 async def _read_upload(request: Request) -> Upload:
-    body = await read_body(request, FORM_BYTES)
-
-    async def replay() -> Message:
-        return {"type": "http.request", "body": body}
-
-    parser = Request(request.scope, replay)
-    async with parser.form(max_part_size=FORM_BYTES, max_fields=limits.TABLE_COLUMNS) as form:
-        fields = {key: value.strip() for key, value in form.items() if isinstance(value, str)}
-        file = form.get("file")
-        if isinstance(file, UploadFile) and file.filename:
-            data = await file.read()
-            fields = {key: fields[key] for key in SETTINGS if key in fields}
-            fields |= {"filename": file.filename, "content": base64.b64encode(data).decode()}
-            return Upload(fields, data)
-    try:
-        return Upload(fields, base64.b64decode(fields.get("content", "")))
-    except ValueError:
-        raise InvalidError("the file arrived damaged; choose it again") from None
+    form = await read_form_with_file(request)
+    fields = dict(form)
+    if fields.pop(JUST_CHOSEN, None):  # what was mapped or previewed was another file
+        fields = {key: fields[key] for key in (*SETTINGS, "filename", "content") if key in fields}
+    return Upload(fields, file_in(form))
 
 
 @router.get("/sessions/{name}/export")
@@ -149,5 +132,5 @@ async def export_by_hand(name: str, visit: ByViewer) -> Response:
 
 @router.get("/sessions/{name}/report")
 async def download_report(name: str, visit: ByViewer) -> Response:
-    content = (await visit.run.slow(report_of, name)).encode()
+    content = (await visit.run.modelling(report_of, name)).encode()
     return download(transfer.ExportedFile(content, "text/html", f"{name}.html"))

@@ -7,7 +7,7 @@ from fastapi import Response
 from askwell.access.roles import Role
 from askwell.analysis.snapshot import Snapshot
 from askwell.analysis.summary import summary_of
-from askwell.dashboard.contents import scale_of
+from askwell.dashboard.contents.common import scale_of
 from askwell.dashboard.figures.progress import comparison
 from askwell.dashboard.routing import page_router
 from askwell.dashboard.visits import ByViewer, Visit, revision_of

@@ -8,7 +8,9 @@ from fastapi import Response
 
 from askwell.access.roles import LOCAL
 from askwell.analysis.snapshot import Snapshot
-from askwell.dashboard import contents, snippets
+from askwell.dashboard import snippets
+from askwell.dashboard.contents import fit, model, results
+from askwell.dashboard.contents.common import Contents, Context, Query, nothing
 from askwell.dashboard.routing import page_router
 from askwell.dashboard.visits import ByViewer, Visit, revision_of
 from askwell.sessions import lifecycle
@@ -21,7 +23,7 @@ async def show(
     visit: Visit,
     name: str,
     template: str,
-    build: contents.Contents = contents.nothing,
+    build: Contents = nothing,
     status: int = 200,
     waits: Callable[[Snapshot], bool] = lambda snapshot: False,
     **context: Any,
@@ -38,7 +40,7 @@ async def show(
 
 
 async def _show_live(
-    visit: Visit, name: str, template: str, build: contents.Contents, **options: Any
+    visit: Visit, name: str, template: str, build: Contents, **options: Any
 ) -> Response:
     revision = revision_of([await visit.run.quick(lifecycle.get, name)])
     if revision == visit.shown_revision:
@@ -47,46 +49,57 @@ async def _show_live(
 
 
 async def _show_modelled(
-    visit: Visit, name: str, template: str, build: contents.Contents
+    visit: Visit,
+    name: str,
+    template: str,
+    build: Contents,
+    first: Contents = nothing,
+    **options: Any,
 ) -> Response:
-    """A fit takes seconds, so the page comes at once and then fetches its panels."""
+    """A fit takes seconds, so the page comes at once with what is `first`, and fetches the rest."""
     if visit.shown_revision is None:
-        return await show(visit, name, template, revision="pending")
+        return await show(visit, name, template, first, revision="pending", **options)
     return await _show_live(visit, name, template, build, waits=lambda snapshot: True)
 
 
 @router.get("/sessions/{name}")
 async def overview_page(name: str, visit: ByViewer) -> Response:
-    return await _show_live(
-        visit, name, "overview.html", contents.overview_tab, waits=lambda s: s.definition.noisy
+    stages = results.overview_tab, results.first_overview
+    return await _show_modelled(
+        visit, name, "overview.html", *stages, waits=lambda snapshot: snapshot.definition.noisy
     )
 
 
 @router.get("/sessions/{name}/trials")
 async def trials_page(name: str, visit: ByViewer) -> Response:
-    return await _show_live(visit, name, "trials.html", contents.trials_tab)
+    return await _show_live(visit, name, "trials.html", results.trials_tab)
 
 
 @router.get("/sessions/{name}/model")
 async def model_page(name: str, visit: ByViewer) -> Response:
-    return await _show_modelled(visit, name, "model.html", contents.model_tab)
+    return await _show_modelled(visit, name, "model.html", model.model_tab)
+
+
+@router.get("/sessions/{name}/what-if")
+async def what_if_page(name: str, visit: ByViewer) -> Response:
+    return await _show_modelled(visit, name, "what_if.html", model.what_if_tab, model.what_if_form)
 
 
 @router.get("/sessions/{name}/fit")
 async def fit_page(name: str, visit: ByViewer) -> Response:
-    return await _show_modelled(visit, name, "fit.html", contents.fit_tab)
+    return await _show_modelled(visit, name, "fit.html", fit.fit_tab)
 
 
 @router.get("/sessions/{name}/activity")
 async def activity_page(name: str, visit: ByViewer) -> Response:
-    return await _show_live(visit, name, "activity.html", contents.activity_tab)
+    return await _show_live(visit, name, "activity.html", results.activity_tab)
 
 
 @router.get("/sessions/{name}/connect")
 async def connect_page(name: str, visit: ByViewer) -> Response:
     needs_token = visit.caller is not LOCAL
 
-    def lines(service: Service, snapshot: Snapshot, query: contents.Query) -> contents.Context:
+    def lines(service: Service, snapshot: Snapshot, query: Query) -> Context:
         return {
             "server_url": quote(str(visit.request.base_url).rstrip("/"), safe=":/[]"),
             "needs_token": needs_token,

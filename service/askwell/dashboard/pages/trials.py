@@ -4,8 +4,10 @@ from typing import Any
 
 from fastapi import Response
 
+from askwell.analysis.margins import margins_of
 from askwell.analysis.snapshot import Snapshot
-from askwell.dashboard import contents
+from askwell.dashboard.contents.common import Context, Query
+from askwell.dashboard.contents.fit import trial_curves
 from askwell.dashboard.curve_form import told_curves
 from askwell.dashboard.forms import (
     CORRECTABLE,
@@ -19,12 +21,14 @@ from askwell.dashboard.pages.session import show
 from askwell.dashboard.rendering import session_path
 from askwell.dashboard.routing import page_router
 from askwell.dashboard.visits import ByAdmin, ByViewer, ByWorker, Visit
-from askwell.errors import validated
-from askwell.sessions import adding, listing, retracting, telling
+from askwell.errors import NotFoundError, validated
+from askwell.sessions import adding, retracting, telling
 from askwell.sessions.asking import Ask
 from askwell.sessions.reports import Report
 from askwell.sessions.scope import reading
 from askwell.sessions.service import Service
+from askwell.sessions.views import TrialView
+from askwell.storage.records import TrialState
 
 router = page_router()
 
@@ -48,10 +52,18 @@ async def trial_page(name: str, number: int, visit: ByViewer) -> Response:
 async def _show_trial(
     visit: Visit, name: str, number: int, status: int = 200, **context: Any
 ) -> Response:
-    def trial(service: Service, snapshot: Snapshot, query: contents.Query) -> contents.Context:
+    def trial(service: Service, snapshot: Snapshot, query: Query) -> Context:
+        record = next((trial for trial in snapshot.trials if trial.number == number), None)
+        if record is None:
+            raise NotFoundError(f"the session {name!r} has no trial {number}")
+        is_judged = record.state == TrialState.COMPLETED
         return {
-            "trial": listing.trial(service, name, number),
-            "curves": contents.trial_curves(service, snapshot, number),
+            "trial": TrialView.of(record, snapshot.definition),
+            "record": record,
+            "margins": margins_of(snapshot.definition, record, snapshot.completed)
+            if is_judged
+            else [],
+            "curves": trial_curves(service, snapshot, number),
         }
 
     return await show(visit, name, "trial.html", trial, status, **context)

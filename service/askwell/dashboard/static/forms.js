@@ -34,8 +34,8 @@ export function enhanceForms() {
   });
 
   // An ask can take seconds. Its key makes a second press harmless; this shows that none is needed.
-  document.addEventListener("submit", ({ target }) => {
-    if (target.method === "post") target.setAttribute("aria-busy", "true");
+  document.addEventListener("submit", ({ target, submitter }) => {
+    if ((submitter?.formMethod || target.method) === "post") target.setAttribute("aria-busy", "true");
   });
   addEventListener("pageshow", () => {
     for (const form of document.forms) form.removeAttribute("aria-busy");

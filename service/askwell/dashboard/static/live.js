@@ -82,7 +82,7 @@ export function keepFresh() {
   });
   main.addEventListener("submit", (event) => {
     // Renewing the page now would give the form a new key, and a second press a second trial.
-    if (event.target.method === "post") return halt();
+    if ((event.submitter?.formMethod || event.target.method) === "post") return halt();
     event.preventDefault();
     applyForm(event.target);
   });
