@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.stats import gmean
 
 from benchmarks.recording import RESULTS, Recording, read_rows
 from benchmarks.spaces import angles, conditional, mixtures, sequences
@@ -68,7 +69,7 @@ def report(path: Path) -> None:
     for method, rows in by_method.items():
         own = [row for case, row in by_method.get("auto", {}).items() if case in rows]
         print(
-            f"{method:14} {len(rows):3} cases  {_summary([*rows.values()])}  | auto: {_summary(own)}"
+            f"{method:14} {len(rows):3} cases", _summary([*rows.values()]), "| auto:", _summary(own)
         )
 
 
@@ -79,7 +80,7 @@ def _summary(rows: list[dict[str, str]]) -> str:
         parts.append(
             f"{column} {values.mean():.3f}"
             if column in GAPS
-            else f"{column} {np.exp(np.log(values).mean()):5.1f} ({(values <= BUDGET).sum()} reached)"
+            else f"{column} {gmean(values):5.1f} ({sum(values <= BUDGET)} in time)"
         )
     return "  ".join(parts)
 

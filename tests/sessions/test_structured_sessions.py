@@ -145,6 +145,7 @@ def test_the_model_says_what_matters(sqlite_api):
     assert (first["first"], first["then"]) == ("D", "B")
     assert first["gain"] == pytest.approx(3, rel=0.35)
     assert ("A", "-") in {(other["first"], other["direction"]) for other in others}
+    assert max(other["gain"] for other in others if other["then"]) < 0.5
     same = [TODAY, TODAY | {"hertz": 70, "angle": 370}]
     one, other = session.call("POST", "/predict", {"points": same})["predictions"]
     assert one["mean"] == pytest.approx(other["mean"])
