@@ -17,6 +17,7 @@ REASON_LENGTH = 4000
 PARAMETERS = 200
 CHOICES = 1000
 ORDER_ITEMS = 30
+ORDERED_ITEMS = 60  # in all of a session's orders, as models grow with their pairs
 LEVELS = 10**12  # beyond this, neighbouring values blur in the unit cube
 MAGNITUDE = 1e150  # so that squares of bounds stay finite
 OBJECTIVES = 4

@@ -156,8 +156,10 @@ def test_an_absent_value_makes_no_difference():
     assert "shape" in losses.why_not_allowed(definition, {"mode": "pulsed"})
 
 
-def test_a_whole_mixture_may_depend_on_a_choice():
-    definition = define([MODE, *shares("abc", when="mode == 'pulsed'")], "a + b + c == 1")
+@pytest.mark.parametrize("step", [None, 0.1])
+def test_a_whole_mixture_may_depend_on_a_choice(step):
+    parts = shares("abc", step=step, when="mode == 'pulsed'")
+    definition = define([MODE, *parts], "3 * a + 4 * b + 5 * c == 3.3")
     points = suggestions(definition, 30)
     assert {len(point) for point in points} == {1, 4}
     assert not any(losses.why_not_allowed(definition, point) for point in points)
@@ -168,6 +170,7 @@ def test_a_whole_mixture_may_depend_on_a_choice():
     [
         (order("ABC", before=[["A", "B"], ["B", "C"], ["C", "A"]]), [], "'A' before 'B' before"),
         (order("AB", before=[["A", "Z"]]), [], "'Z', no item"),
+        ([order(range(30), name=name) for name in "abc"], [], "60 items in all"),
         (order("ABA"), [], "twice"),
         (order(range(31)), [], "at most 30"),
         (order(["+A", "B"], reversible=True), [], "sign"),

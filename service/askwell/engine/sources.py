@@ -59,7 +59,8 @@ def encode_source(definition: Definition, copy: Source) -> protocol.Source:
     shared = _shared_parameters(definition, theirs)
     only_theirs = [p for p in Space.of(theirs).axes if p.name not in shared]
     settings = [_converted(row["parameters"], theirs, definition) for row in rows]
-    points = space.encode([{k: v for k, v in values.items() if k in shared} for values in settings])
+    unlike = space.columns.keys() - shared  # the others stay, as a `when` may name them
+    points = space.encode([{k: values[k] for k in values.keys() - unlike} for values in settings])
     extras = np.array(
         [[p.scale.unit(row["parameters"].get(p.name, "")) for p in only_theirs] for row in rows]
     ).reshape(len(rows), len(only_theirs))

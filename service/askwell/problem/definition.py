@@ -38,6 +38,11 @@ class Definition(Derived):
                 f"measured: {self.measured_points} points in all are over "
                 f"{limits.MEASURED_POINTS}; thin them out"
             )
+        if sum(len(p.items or ()) for p in self.parameters) > limits.ORDERED_ITEMS:
+            raise ValueError(
+                f"parameters: the orders have over {limits.ORDERED_ITEMS} items in all; join some "
+                "items into one"
+            )
         self._check_names()
         self._check_conditions()
         self._check_constraints()

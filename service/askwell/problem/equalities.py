@@ -11,7 +11,7 @@ import numpy as np
 
 from askwell.problem.linear import Linear
 from askwell.problem.parameters import Parameter
-from askwell.problem.polytope import SLACK, Polytope
+from askwell.problem.polytope import SLACK, Bools, Polytope
 from askwell.problem.scales import Floats, Stepped
 
 NEARLY_AT_BOUND = 1e-5
@@ -53,11 +53,11 @@ class Equalities:
         bounds = np.where(numbers < self.low + self.width / 2, self.low, self.high)
         return np.where(np.abs(numbers - bounds) <= 10 * SLACK * self.width, bounds, numbers)
 
-    def excess(self, numbers: Floats, rounded: bool) -> Floats:
+    def excess(self, numbers: Floats, rounded: bool, present: Bools) -> Floats:
         """How far each implied member is below its range, above it, and off its steps."""
-        units = ((numbers - self.low) / self.width)[:, self.implied]
+        units = np.where(present, (numbers - self.low) / self.width, 0.5)[:, self.implied]
         stepped = self.implied[self.steps[self.implied] > 0]
-        off = np.abs(numbers - self.on_steps(numbers))[:, stepped] / self.steps[stepped]
+        off = (present * np.abs(numbers - self.on_steps(numbers)))[:, stepped] / self.steps[stepped]
         return np.hstack([-units, units - 1, np.where((off > 1e-6) & rounded, off, -1)])
 
     def on_steps(self, numbers: Floats) -> Floats:

@@ -13,6 +13,8 @@ from askwell.problem.scales import DIGITS, FINEST, shortened
 
 SPARE_DIGITS = 2
 """Most members keep this many fewer, so that a factor such as 0.25 costs no exactness."""
+AMPLE = 1e4
+"""In last digits: room enough to make up for all the others."""
 
 
 def size_of(equation: Linear, parameters: Mapping[str, Parameter]) -> float:
@@ -75,13 +77,11 @@ class ExactSums:
         for equation in self.equations:
             for name, earlier in solved:
                 equation = equation.without(name, earlier)
-            ranked = [
-                (room[name] > 1e4 and _divides(factor, equation), abs(factor) * room[name], name)
-                for name, factor in equation.factors.items()
-                if name in room
-            ]
+            factors = equation.factors
+            ranked = sorted(factors.keys() & room, key=lambda k: (-abs(factors[k]) * room[k], k))
+            exact = (k for k in ranked if room[k] > AMPLE and _divides(factors[k], equation))
             if ranked:
-                solved.append((max(ranked)[2], equation))
+                solved.append((next(exact, ranked[0]), equation))
         return solved
 
     def _room(self, name: str, number: float) -> float:

@@ -115,7 +115,12 @@ class Space(Coordinates):
             self._decide_close_calls(points, scaled)
         if not self.equalities:
             return scaled
-        return np.hstack([scaled, self.equalities.excess(self.members(points, rounded), rounded)])
+        numbers = self.members(points, rounded)
+        present = np.ones(numbers.shape, dtype=np.bool_)
+        absences = self.absences(self.numbers(points, self._deciding)) if self.conditional else {}
+        for name in self._tied & absences.keys():
+            present[:, self.equalities.names.index(name)] = ~absences[name]
+        return np.hstack([scaled, self.equalities.excess(numbers, rounded, present)])
 
     def repair(self, points: Floats, rng: np.random.Generator) -> Floats:
         return self.region.pull_in(self.snap(points)) if self.constrained else self.snap(points)
