@@ -25,6 +25,14 @@ def test_three_results_are_too_few_for_a_share():
     assert judged(learner) == [Agreement(3, None, trusted=True)]
 
 
+def test_a_few_results_give_a_lower_share_than_many():
+    few, many = (
+        judged(Learner(valley, sources=[source_of(relative)]).add(POINTS[:count]))[0].share
+        for count in (4, 12)
+    )
+    assert few < 0.95 < many
+
+
 def test_levels_follow_the_sessions_and_one_without_runs_is_unchecked():
     costs, sources = (0.01, 0.1, 1), [source_of(stranger)]
     learner = Learner(relative, relative, valley, costs=costs, sources=sources)

@@ -54,13 +54,15 @@ def _levels(task: Task, results: Results) -> list[Findings]:
 
 
 def _share(verdict: Verdict, points: Floats, values: Floats) -> float | None:
-    """The squared correlation, less what fitting a scale would give by chance; 0 if negative."""
-    count, source = len(points), verdict.relation.source
+    """The squared correlation, taken one standard error lower (Fisher's z); 0 if negative.
+
+    A shift fits any few results, so it is allowed for only once there are many.
+    """
+    (count, axes), source = points.shape, verdict.relation.source
     if count < tuning.FIRST_SHARE or source is None:
         return None
-    expected = source.mean(points + verdict.relation.shift * verdict.trusted)
+    expected = source.mean(points + verdict.relation.shift * (verdict.trusted and count > 2 * axes))
     ours, theirs = values - values.mean(0), expected - expected.mean(0)
     correlation = np.vdot(ours, theirs) / np.linalg.norm(ours) / np.linalg.norm(theirs)
-    if not correlation > 0:
-        return 0.0
-    return float(np.clip(1 - (1 - correlation**2) * (count - 1) / (count - 2), 0, 1))
+    lower = np.tanh(np.arctanh(min(correlation, 1 - 1e-9)) - (count - 3) ** -0.5)
+    return float(lower**2) if lower > 0 else 0.0

@@ -48,6 +48,8 @@ class Promise:
             reached = np.concatenate([reached, pending[self._log_chance(pending) > np.log(0.5)]])
         for relation in (*self.aims, *self._limits):
             relation.expect(pending)
+        # Each run that leaves the session without a feasible result makes the next more careful.
+        self._urgency = 1 if own.feasible.any() else 1 + len(own)
         self._level: float | None = None
         favourite = source.features[source.ranking[:1]]
         self._acceptable = float(self._losses(favourite, caution=1)[0]) + ACCEPTABLE
@@ -62,7 +64,7 @@ class Promise:
             self._level = float(self._losses(reached, caution=0).min())
 
     def score(self, points: Floats) -> Floats:
-        return self._log_gain(points) + self._log_chance(points)
+        return self._log_gain(points) + self._urgency * self._log_chance(points)
 
     def unlimited_score(self, points: Floats) -> Floats:
         return self._log_gain(points) + self._log_success(points)

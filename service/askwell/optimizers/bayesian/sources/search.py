@@ -147,7 +147,7 @@ class Learning(Optimizer):
         count = int((self.told == self.real).sum()) + len(pending)
         budget = count + int(room) if self.task.costs else self.task.budget
         # Two curves show at once whether a source is right. Two numbers must lie far apart.
-        due = count == tuning.FIRST_CHECK and not self.task.outputs and budget > 2
+        due = count == 1 and not self.task.outputs and budget > tuning.RESERVE
         step = (self._check(pending) if due else None) or self._guided_step(self.real, running)
         if not step and count <= tuning.LAST_CHECK:
             step = self._check(pending)

@@ -32,7 +32,7 @@ FIRST_SHARE = 4
 CHECK_GAP = 0.06
 """Per axis. A run this far from the source's favourite shows whether that was any good."""
 
-FIRST_CHECK, LAST_CHECK = 1, 5
+LAST_CHECK = 5
 """A source that is given up within this many runs may have led away from a better start."""
 
 # Guided steps
