@@ -26,12 +26,14 @@ def positions(points: Floats, order: Order) -> Ints:
 
 
 def order_features(points: Floats, order: Order) -> list[Floats]:
-    """Which of each pair comes first, how early each item is, and the directions."""
+    """Which of each pair comes first, how early each item is (in two ways), and the directions."""
     places, count = positions(points, order), len(order.keys)
     first, second = pairs(count)
     groups = [
         (places[:, first] < places[:, second]) * (APART * (2 / len(first)) ** 0.5),
         places * (APART * (6 / count) ** 0.5 / count),
+        # The first few often count most: they are welded while the structure is still loose.
+        np.exp(-3 * places / count) * (APART * (7 / count) ** 0.5),
     ]
     if len(order.directions):
         groups.append((points[:, order.directions] >= 0.5) * (APART * (2 / count) ** 0.5))
