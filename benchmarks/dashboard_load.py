@@ -23,7 +23,13 @@ from tests.support.server import Server
 from tests.support.studies import Studies, Study
 
 SIZES = 100, 1000
-TABS = {"Overview": "", "Trials": "/trials", "Model": "/model", "Activity": "/activity"}
+TABS = {
+    "Overview": "",
+    "Trials": "/trials",
+    "Model": "/model",
+    "What if": "/what-if",
+    "Activity": "/activity",
+}
 PARAMETERS = [{"name": f"x{index}", "low": -5, "high": 5} for index in range(6)]
 TARGET_RATIO = 3
 

@@ -1,9 +1,12 @@
 """Calibrating by hand: measured and simulated curves in forms, and the Fit tab."""
 
+import tomllib
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from askwell.dashboard import snippets
 from askwell.dashboard.figures.curves import told_curve
 from askwell.problem.curves import Curve
 from askwell.sessions import listing
@@ -95,6 +98,17 @@ def test_the_fit_shows_the_best_curve_the_others_and_what_is_not_determined(page
         assert traces["Residual"]["y"] == pytest.approx(2 * x - y)
         assert set(traces["Other runs"]["customdata"]) == {1, 2, 4, 5, 6, 7}
         assert page.text("estimates").count("not determined") == 1
+
+
+def test_the_lines_to_copy_tell_curves(pages, studies, server, monkeypatch):
+    study = studies.create(budget=1, measured=[RISE, {"name": "depth", "value": 4}])
+    monkeypatch.setenv("ASKWELL_URL", server.url)
+    result = {"depth": 4, "rise": {"x": [0, 3], "y": [0, 3]}}
+    definition = study.snapshot().definition
+    exec(snippets.python_lines(definition), {"simulate": lambda parameters: result})
+    assert study.snapshot().best.metrics["misfit"] == 0
+    assert tomllib.loads(snippets.curve_readers(definition))["solver"]["curves"].keys() == {"rise"}
+    assert "[solver.curves]" in pages.get(study, "/connect").text("command")
 
 
 def test_a_long_curve_is_thinned_without_losing_its_peak():

@@ -57,6 +57,9 @@ class Snapshot:
     def definition(self) -> Definition:
         return read_definition(self.stored)
 
+    def numbered(self, number: int) -> Trial | None:
+        return next((trial for trial in self.trials if trial.number == number), None)
+
     def having(self, *states: TrialState) -> list[Trial]:
         return [trial for trial in self.trials if trial.state in states]
 

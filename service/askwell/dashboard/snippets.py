@@ -50,3 +50,10 @@ def python_lines(definition: Definition) -> str:
 
 def command_line(definition: Definition) -> str:
     return f"askwell run {shlex.quote(definition.name)} --template deck.inp -- ./solver deck.inp"
+
+
+def curve_readers(definition: Definition) -> str:
+    """For a session file. TOML reads a string as JSON writes it."""
+    names = (json.dumps(name, ensure_ascii=False) for name in definition.measured_curves)
+    readers = (f'{name} = {{file = "results.csv", x = "time", y = {name}}}' for name in names)
+    return "\n".join(["[solver.curves]", *readers])

@@ -129,10 +129,10 @@ def _sweeps(
     service: Service, snapshot: Snapshot, metric: str, plan: tuple[tuple[Group, int], ...]
 ) -> tuple[list[Sweep], dict[str, str]]:
     """A sweep for each group of parameters around its trial, all from one question."""
-    definition = snapshot.definition
+    definition, trials = snapshot.definition, {trial.number: trial for trial in snapshot.results}
     grids = [[_spread(definition.by_name[name], len(g)) for name in g] for g, _ in plan]
     points = [
-        _points(definition, snapshot.trials[number - 1].parameters, group, grid)
+        _points(definition, trials[number].parameters, group, grid)
         for (group, number), grid in zip(plan, grids, strict=True)
     ]
     valid = [point for own in points for point in own if point is not None]
@@ -146,7 +146,7 @@ def _sweeps(
             Sweep(
                 parameters=[definition.by_name[name] for name in group],
                 values=grid,
-                anchor=snapshot.trials[number - 1],
+                anchor=trials[number],
                 estimates=[design.metrics.get(metric) if design else None for design in designs],
                 extrapolated=[bool(design and design.extrapolated) for design in designs],
                 excess=_expected_excess(definition, designs),

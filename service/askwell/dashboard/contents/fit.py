@@ -21,7 +21,7 @@ def fit_tab(service: Service, snapshot: Snapshot, query: Query) -> Context:
     if not snapshot.definition.measured:
         return {}
     fit = fit_of(service, snapshot)
-    best = snapshot.trials[fit.trial - 1] if fit.trial else None
+    best = snapshot.numbered(fit.trial or 0)
     runs = [trial for trial in snapshot.completed if MISFIT in trial.metrics and trial is not best]
     runs = [trial for trial in runs if not snapshot.cheap_level(trial)]
     others = [trial.number for trial in thinned(runs, MOST_FAINT_RUNS)]

@@ -41,9 +41,7 @@ def model_tab(service: Service, snapshot: Snapshot, query: Query) -> Context:
 
 def what_if_form(service: Service, snapshot: Snapshot, query: Query) -> Context:
     """Until something is typed, it holds the trial that was asked for, or else the best."""
-    number = whole_number(query, "trial", 0)
-    asked = [trial for trial in snapshot.trials if trial.number == number]
-    origin = next(iter(asked + snapshot.front), None)
+    origin = snapshot.numbered(whole_number(query, "trial", 0)) or next(iter(snapshot.front), None)
     values = origin.parameters if origin else _before_any_result(snapshot)
     values = {name: v for name, v in values.items() if name in snapshot.definition.by_name}
     return {

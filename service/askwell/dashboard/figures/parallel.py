@@ -63,7 +63,7 @@ def parallel_coordinates(snapshot: Snapshot, trials: Sequence[Trial]) -> Json | 
         xaxis=fixed | {"tickvals": list(range(len(axes))), "ticktext": titles, "gridcolor": INK},
         yaxis={"fixedrange": True, "range": [-0.04, 1.04], "visible": False},
         annotations=[
-            {"x": x, "y": y, "text": label(text, 12), "xanchor": "left", "showarrow": False}
+            {"x": x, "y": y, "text": label(text, 10), "xanchor": "left", "showarrow": False}
             | {"font": {"size": 11}, "bgcolor": "rgba(255, 255, 255, 0.8)", "xshift": 2}
             for x, axis in enumerate(axes)
             for y, text in axis.ticks

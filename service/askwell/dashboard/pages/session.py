@@ -105,6 +105,7 @@ async def connect_page(name: str, visit: ByViewer) -> Response:
             "needs_token": needs_token,
             "curl": snippets.curl_lines(snapshot.definition, needs_token),
             "python": snippets.python_lines(snapshot.definition),
+            "curve_readers": snippets.curve_readers(snapshot.definition),
             "command": snippets.command_line(snapshot.definition),
         }
 

@@ -53,7 +53,7 @@ async def _show_trial(
     visit: Visit, name: str, number: int, status: int = 200, **context: Any
 ) -> Response:
     def trial(service: Service, snapshot: Snapshot, query: Query) -> Context:
-        record = next((trial for trial in snapshot.trials if trial.number == number), None)
+        record = snapshot.numbered(number)
         if record is None:
             raise NotFoundError(f"the session {name!r} has no trial {number}")
         is_judged = record.state == TrialState.COMPLETED
