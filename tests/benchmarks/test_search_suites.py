@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.search.results import load
-from benchmarks.search.suites import SUITES, realistic, trade_offs, welded_beam
+from benchmarks.search.suites import SUITES, basins, physical, realistic, trade_offs, welded_beam
 from benchmarks.search.suites.suite import Case
 
 
@@ -63,3 +63,16 @@ def test_a_mixed_integer_sphere_reaches_zero_regret_on_its_grid():
 def test_no_recorded_run_beats_the_stated_optimum(suite):
     for results in load(suite).values():
         assert min(min(result.regrets.values()) for result in results.values()) > -1e-6
+
+
+@pytest.mark.parametrize("name", physical.FAMILIES)
+def test_no_feasible_point_beats_a_physical_shape_s_optimum(name):
+    problem = physical.build(Case(name, 3, 1))
+    regrets = [regret_at(problem, x) for x in np.random.default_rng(0).random((1500, 3))]
+    assert 0 <= min(regrets) < 0.5 * problem.gap
+
+
+def test_the_least_of_several_basins_is_found():
+    assert basins.least(lambda x: np.sin(20 * x[:, 0]) + x[:, 0], 1) == pytest.approx(
+        -0.7656, abs=1e-3
+    )

@@ -47,9 +47,10 @@ class Driver:
         constraints=0,
         noisy=False,
         restarts=False,
+        start=None,
     ):
         self.domain = Box.unit(domain) if isinstance(domain, int) else domain
-        task = Task(self.domain, budget, constraints=constraints, noisy=noisy)
+        task = Task(self.domain, budget, constraints=constraints, noisy=noisy, start=start)
         self.setup = name, task, options or {}
         self.optimizer = registry.create(*self.setup, seed)
         self.restarts = restarts

@@ -33,14 +33,18 @@ def signs_of_gain(task: Task, results: Results) -> tuple[float, float, float] | 
         return None
     features = Features(task.domain, task.context)
     situation = Situation(known, known.points[:0], features, np.random.default_rng(0), False)
-    gap = tuning.GLOBAL_GAP * np.sqrt(task.domain.dimension)
+    gap = tuning.GLOBAL_GAP * situation.diagonal
     try:
         near = local_step(situation, LastFits(thorough=True))
     except FIT_ERRORS:  # a plateau around the best
         near = None
     try:
         far = global_step(
-            situation, LastFits(thorough=True), gap=gap, std_factor=tuning.GAIN_STD_FACTOR
+            situation,
+            LastFits(thorough=True),
+            gap=gap,
+            std_factor=tuning.GLOBAL_STD_FACTOR,
+            shape="many basins",
         )
     except FIT_ERRORS:
         return None

@@ -12,12 +12,12 @@ from askwell.optimizers.bayesian.steps import Situation, Suggestion, global_step
 from askwell.optimizers.bayesian.strategy import Strategy
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.gp.likelihood import ModelError
-from askwell.optimizers.protocol import Options, Results, State, Suggestions, Task
+from askwell.optimizers.protocol import NO_TICKET, Options, Results, State, Suggestions, Task
 
 
 class AutoOptions(Options):
     tolerance: float = Field(
-        default=3e-6,
+        default=5e-6,
         ge=0,
         le=1,
         description="A basin is finished once a run promises less than this share of what has "
@@ -77,6 +77,11 @@ class Auto(ModelSearch):
         if not np.array_equal(best, before):
             tickets = results.tickets[(results.points == best).all(1)]
             self.strategy.note_improvement(local=bool(np.isin(tickets, self.local_tickets).any()))
+        if self.strategy.misses:
+            ordinary = self.known.objectives[self.known.ranking[0], 0] + self.known.gained
+            far = ~np.isin(results.tickets, [NO_TICKET, *self.local_tickets])
+            bad = np.count_nonzero(results.objectives[far, 0] > ordinary)
+            self.strategy.misses += tuning.BAD_MISS * int(bad)
         if self.evolution:
             self.evolution.tell(results)
 
@@ -103,24 +108,23 @@ class Auto(ModelSearch):
             return None
         if step is None or not self.known.feasible.any():
             return step
-        least = self.tolerance * self.known.gained * tuning.TOL
+        least = self.tolerance * self.known.gained
         if situation.nearly_repeats(step.point):
             least *= tuning.NEAR_REPEAT_PRICE
         return step if step.log_gain >= np.log(least) else None
 
     def _global(self, situation: Situation) -> Suggestion | None:
-        is_due = self.task.domain.conditional and self.strategy.finished and self.asked % 2
+        finished, misses = self.strategy.finished, min(self.strategy.misses, 50)
+        is_due = self.task.domain.conditional and finished and self.asked % 2
         if is_due and (look := second_look(situation)):
             return look
-        misses = self.strategy.misses
-        reach = min(1, tuning.FIRST_REACH * tuning.REACH_AFTER_MISS ** min(misses, 50))
-        if self.strategy.finished and self.rng.random() < tuning.WIDE_SHARE:
-            reach = 1
+        reach = min(1, tuning.FIRST_REACH * tuning.REACH_AFTER_MISS**misses)
         return global_step(
             situation,
             self.fits["global"],
-            gap=tuning.GLOBAL_GAP * np.sqrt(self.task.domain.dimension),
+            gap=tuning.GLOBAL_GAP * situation.diagonal,
             reach=reach,
             std_factor=tuning.GLOBAL_STD_FACTOR,
-            margin=tuning.GLOBAL_MARGIN * self.known.gained * self.strategy.finished,
+            shape="many basins",
+            clearance=finished * tuning.BASIN_RADIUS * situation.diagonal,
         )

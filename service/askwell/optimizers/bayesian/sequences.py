@@ -15,7 +15,9 @@ def sequence_step(situation: Situation, fits: LastFits) -> Suggestion | None:
     known, features, rng = situation.known, situation.features, situation.rng
     rows = views.landscape(known, 0)
     centre = known.features[rows[0]] if AT_BEST else known.features[rows].mean(0)
-    surrogate = Surrogate(known, rows, centre, fits, std_factor=STD_FACTOR, one_basin=ONE_BASIN)
+    surrogate = Surrogate(
+        known, rows, centre, fits, std_factor=STD_FACTOR, shape="one basin" if ONE_BASIN else "any"
+    )
     if repeat := _repeat(situation, surrogate):
         return repeat
     surrogate.expect(features(situation.pending))

@@ -14,6 +14,7 @@ from askwell.optimizers.bayesian.trust_region import trust_region
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.gp.features import Features, distances
 from askwell.optimizers.gp.likelihood import ModelError
+from askwell.optimizers.gp.priors import Shape
 
 # Distances are in shares of the box.
 SAME_POINT = 1e-9
@@ -42,6 +43,11 @@ class Situation:
         """The points that have been run, or are running, in today's context."""
         return np.concatenate([self.known.points[~self.known.context.any(1)], self.pending])
 
+    @property
+    def diagonal(self) -> float:
+        """Of the box, in features."""
+        return float(np.sqrt(self.features.domain.dimension))
+
     def nearly_repeats(self, point: Floats) -> bool:
         offsets = np.abs(self.taken - point) / self.features.width
         return bool((offsets.max(1) <= tuning.NEAR_REPEAT).any())
@@ -56,7 +62,9 @@ def local_surrogate(known: KnownResults, fits: LastFits) -> Surrogate:
     if known.task.noisy:
         ending = known.told > tuning.LAST_STRETCH * known.task.budget
         std_factor = tuning.LAST_NOISY_STD_FACTOR if ending else tuning.NOISY_STD_FACTOR
-    return Surrogate(known, rows, known.features[best], fits, std_factor=std_factor, one_basin=True)
+    return Surrogate(
+        known, rows, known.features[best], fits, std_factor=std_factor, shape="one basin"
+    )
 
 
 def local_step(situation: Situation, fits: LastFits) -> Suggestion | None:
@@ -92,17 +100,18 @@ def global_step(
     gap: float,
     reach: float = 1,
     std_factor: float = 1,
-    margin: float = 0,
+    shape: Shape = "any",
+    clearance: float = 0,
 ) -> Suggestion | None:
     """Model the whole landscape, blind to detail finer than `gap`, and search it.
 
-    `reach` is how far from the best result to look, as a share of the box's diagonal.
+    It looks within `reach` of the best result, as a share of the box's diagonal, and no closer to
+    it than `clearance`.
     """
     known, features, rng = situation.known, situation.features, situation.rng
     rows = views.landscape(known, 0 if known.task.noisy else gap)
-    surrogate = Surrogate(
-        known, rows, known.features[rows].mean(0), fits, std_factor=std_factor, margin=margin
-    )
+    centre = known.features[rows].mean(0)
+    surrogate = Surrogate(known, rows, centre, fits, std_factor=std_factor, shape=shape)
     if repeat := _repeat(situation, surrogate):
         return repeat
     surrogate.expect(features(situation.pending))
@@ -110,10 +119,8 @@ def global_step(
     good = known.points[rows[(len(rows) * rng.random(150) ** 3).astype(int)]]
     near = region.scatter(good, 10 ** rng.uniform(-2, -0.5, len(good)) / reach, rng)
     anywhere = region.draw_in(features.domain.sample(100, rng))
-    candidates = np.concatenate([near, anywhere])
-    found = _maximizer(situation, surrogate, region, gap, tuning.GLOBAL_PENDING_GAP).search(
-        candidates
-    )
+    search = _maximizer(situation, surrogate, region, gap, tuning.GLOBAL_PENDING_GAP, clearance)
+    found = search.search(np.concatenate([near, anywhere]))
     return None if found is None else Suggestion(found[0], "global", surrogate.worth(found[1]))
 
 
@@ -154,8 +161,13 @@ def _maximizer(
     region: Ellipsoid,
     told_gap: float,
     pending_gap: float,
+    clearance: float = 0,
 ) -> Maximizer:
     known, pending = situation.known, situation.features(situation.pending)
     told = known.features[known.failed] if known.task.noisy else known.features
     gaps = np.repeat([told_gap, pending_gap], [len(told), len(pending)])
-    return Maximizer(surrogate, region, np.concatenate([told, pending]), gaps, situation.rng)
+    avoided = np.concatenate([told, pending])
+    if clearance:
+        avoided = np.vstack([avoided, known.features[known.ranking[0]]])
+        gaps = np.append(gaps, clearance)
+    return Maximizer(surrogate, region, avoided, gaps, situation.rng)

@@ -18,7 +18,7 @@ SHELF_LIFE = np.array([5, 8])
 
 
 class Strategy:
-    """Takes the step that promises more, trusting global ones less with each that finds nothing.
+    """Takes the step that promises more, trusting each kind less for each that finds nothing.
 
     A converged basin promises nothing, so the search leaves it. A hard valley keeps promising, so
     few runs are spent elsewhere. Promises are remembered, so most asks fit only one model.
@@ -27,7 +27,8 @@ class Strategy:
     def __init__(self) -> None:
         self.log_gains = np.full(2, np.inf)
         self.ages = np.zeros(2, dtype=np.int64)
-        self.misses = self.stalls = 0
+        self.stalls = self.misses = 0
+        """Local steps since the last improvement, and global ones since the last of theirs."""
 
     @property
     def finished(self) -> bool:
@@ -45,11 +46,8 @@ class Strategy:
         trust = tuning.TRUST_IN_GLOBAL * (
             tuning.TRUST_IN_LAST_STRETCH if spent > tuning.LAST_STRETCH else 1
         )
-        log_trust = np.array(
-            [
-                self.stalls * np.log(tuning.TRUST_AFTER_STALL),
-                np.log(trust) + self.misses * np.log(tuning.TRUST_AFTER_MISS),
-            ]
+        log_trust = np.log([1, trust]) + np.log(tuning.TRUST_AFTER_MISS) * np.array(
+            [self.stalls, self.misses]
         )
 
         fresh: dict[int, Suggestion | None] = {}
@@ -60,7 +58,7 @@ class Strategy:
         if fresh[kind] is None:
             kind = 1 - kind
             return fresh[kind] if kind in fresh else (local, distant)[kind]()
-        self.misses += kind == GLOBAL and not (self.finished and self.misses > tuning.MISS_CAP)
+        self.misses += kind == GLOBAL
         self.stalls += kind == LOCAL
         return fresh[kind]
 

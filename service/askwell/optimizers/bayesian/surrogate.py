@@ -13,6 +13,7 @@ from askwell.optimizers.bayesian.last_fits import LastFits
 from askwell.optimizers.domain import Bools, Floats, Ints
 from askwell.optimizers.gp.likelihood import ModelError
 from askwell.optimizers.gp.model import WARM_STEPS, GaussianProcess
+from askwell.optimizers.gp.priors import Shape
 from askwell.optimizers.gp.warps import long_tail
 
 
@@ -34,7 +35,6 @@ class Surrogate:
     """Fitted to some rows of the run. All points here are rows of features.
 
     `std_factor` multiplies the objective's uncertainty: fitted hyperparameters make it too small.
-    A gain counts only beyond `margin`, in the objective's units.
     """
 
     def __init__(
@@ -45,11 +45,10 @@ class Surrogate:
         fits: LastFits,
         *,
         std_factor: float = 1.0,
-        margin: float = 0.0,
-        one_basin: bool = False,
+        shape: Shape = "any",
     ) -> None:
         self.known, self.centre, self.fits, self.std_factor = known, centre, fits, std_factor
-        self._one_basin, self._stale = one_basin, fits.catch_up(known.told)
+        self._shape, self._stale = shape, fits.catch_up(known.told)
         succeeded = rows[~known.failed[rows]]
         feasible = rows[known.feasible[rows]]
 
@@ -75,11 +74,6 @@ class Surrogate:
         elif self.objectives and not known.inside.any():
             # Any run in today's domain will be its best, so it is the predicted value that counts.
             self._reach(known.features[succeeded], worst=True)
-        self._margin = (
-            np.exp(np.log(margin) - self.objectives[0].log_unit)
-            if margin and self.objectives
-            else 0.0
-        )
         self._aversion, self._blur = self._back_off()
 
     @property
@@ -136,7 +130,7 @@ class Surrogate:
         model = self.objectives[0]
         mean, std = model.predict(points)
         doubt = np.maximum(self.std_factor * std, self._blur)
-        gain = improvement.log_expected_improvement(mean, doubt, self._reached.min() - self._margin)
+        gain = improvement.log_expected_improvement(mean, doubt, self._reached.min())
         if self.known.task.noisy:
             gain += improvement.log_worth_repeating(std, model.noise)
         return gain
@@ -200,7 +194,7 @@ class Surrogate:
             self.centre,
             errors=errors,
             noisy=self.known.task.noisy,
-            one_basin=self._one_basin,
+            shape=self._shape,
             groups=self.known.encode.groups,
             start=self.fits.settings.get(name),
             steps=WARM_STEPS if self._stale else 0,

@@ -5,16 +5,12 @@ Distances are shares of the parameters' ranges. The priors of the models are in 
 
 # The first runs
 
-POINTS_PER_AXIS = 0.7
-EXTRA_POINTS = 1.5
-FIRST_STEP, STEP_FROM_START, NOISY_FIRST_STEP = 0.11, 0.04, 0.22
-NOISY_POINTS_PER_AXIS = 2.5
-NEAR_REPEAT, NEAR_REPEAT_PRICE = 0.001, 30
-TOL = 1
-WIDE_SHARE = 0.7
-GLOBAL_MARGIN = 0.003
-MISS_CAP = 20
-TRUST_AFTER_STALL = 0.95
+POINTS_PER_AXIS, NOISY_POINTS_PER_AXIS, EXTRA_POINTS = 0.85, 2.5, 1.5
+"""Fewer than a gradient needs: a model's steps find the rest while they descend."""
+
+FIRST_STEP, STEP_FROM_START, NOISY_FIRST_STEP = 0.12, 0.04, 0.22
+"""Per axis. Extremes are where simulations fail; a start that beats the centre is likely to be
+close; and amid noise only results that lie far apart show a trend."""
 
 LONE_SUCCESS_REACH = 0.15
 """If just one run has worked, a second is likeliest to work close to it."""
@@ -28,6 +24,7 @@ LARGEST_MODEL = 120
 """Bounds the time of an ask, whatever the length of the run."""
 
 NEIGHBOURS_PER_AXIS, FEWEST_NEIGHBOURS = 7, 6
+"""What a local model sees: enough for curvature, and few enough to zoom in."""
 
 RESTART_FIT_EVERY = 7
 """Fits continue from the last one, and this often also start afresh, to escape a bad habit."""
@@ -48,6 +45,7 @@ amid noise, and where the fine coordinates may have to follow a jump of a coarse
 
 LOCAL_PENDING_GAP, GLOBAL_PENDING_GAP = 1e-4, 0.03
 CROWD = 0.01
+"""Runs that are out together would otherwise find out the same."""
 
 LEAST_EXTRA_GAIN = 0.01
 """What a run right next to a pending one must promise, relative to what that one does."""
@@ -59,20 +57,35 @@ LOCAL_STD_FACTOR = 1.1
 NOISY_STD_FACTOR, LAST_NOISY_STD_FACTOR = 2.3, 0.7
 """Runs around the optimum locate it best, but only a point that was run can be recommended."""
 
-GLOBAL_GAP = 0.008
+NEAR_REPEAT, NEAR_REPEAT_PRICE = 0.001, 30
+"""A run this close to another is the same design to a user, so it must promise this many times
+the tolerance."""
+
+BASIN_RADIUS = 0.07
+"""Per axis. Global steps keep this far from a best result that is finished."""
+
+GLOBAL_GAP = 0.015
 """Per axis. Finer detail is for local steps."""
 
 GLOBAL_STD_FACTOR = 1.2
-FIRST_REACH, REACH_AFTER_MISS = 0.12, 1.07
+"""Fitted hyperparameters make a model surer than it should be."""
+
+FIRST_REACH, REACH_AFTER_MISS = 0.3, 1.1
 """Global steps start near the best result, and look farther with each that finds nothing."""
 
 FRONT_GAP = 1e-4
-EVOLVED_PER_MODELLED = 9
+"""With several objectives there are no local steps, so global ones see all detail."""
 
-TRUST_IN_GLOBAL = 0.05
+TRUST_IN_GLOBAL = 0.3
 """A global model promises far more than it keeps, as it is asked about places it has not seen."""
 
-TRUST_AFTER_MISS = 0.72
+TRUST_AFTER_MISS = 0.9
+"""For each step of either kind since the last that kept its promise."""
+
+BAD_MISS = 3
+"""Further misses for a global result that is worse than the first few. A single bowl is high
+everywhere far from its bottom, while other basins show as fair results."""
+
 TRUST_IN_LAST_STRETCH = 1e-4
 
 # Failures, limits, trade-offs and noise
@@ -89,15 +102,23 @@ WIDE_EVERY = 3
 
 REPEAT_EVERY = 15
 MOST_RUNS_AT_A_POINT = 3
+"""A few repeats tell noise from ripples. More would teach less than new points do."""
 
 # Long budgets
 
 SHORTEST_REST = 600
 """With fewer evaluations left, a population has no time to converge."""
 
+EVOLVED_PER_MODELLED = 9
+"""Model steps go on polishing the best point beside the evolution."""
+
 FOUNDER_GAP = 0.05
 """Per axis. The very best results lie in one spot, where a population would have nothing to mix."""
 
+# The remaining gain
+
 GAIN_WINDOW = 5
-GAIN_STD_FACTOR = 1.5
+"""With one more for each parameter: how many of the latest runs show the pace of progress."""
+
 GAIN_WEIGHTS = 1.0, 10.0, 3.0
+"""Of that progress, and of what one local and one global step promise. Many steps would follow."""

@@ -40,7 +40,7 @@ class Posterior:
 
     def __init__(self, sample: Sample, start: Hyperparameters) -> None:
         self.sample, self.start = sample, start
-        self.mean, self.spread, low, high, self.stride = priors(sample.noisy, sample.one_basin)
+        self.mean, self.spread, low, high, self.stride = priors(sample.noisy, sample.shape)
         if straight := STRAIGHT_ERRORS * sample.typical_error:
             low[hyper.OFFSET] = np.clip(np.log(straight), low[hyper.OFFSET], high[hyper.OFFSET])
         self.axes = len(start.frame)
@@ -84,9 +84,9 @@ class Posterior:
     def _penalty(self, frame: Floats) -> tuple[float, Floats]:
         """A group counts as one axis."""
         if self.sample.groups is None:
-            return frame_penalty(frame)
+            return frame_penalty(frame, self.sample.shape)
         leading, gradient = np.ix_(self.leaders, self.leaders), np.zeros_like(frame)
-        penalty, gradient[leading] = frame_penalty(frame[leading])
+        penalty, gradient[leading] = frame_penalty(frame[leading], self.sample.shape)
         return penalty, gradient
 
     def _factor(self, move: Floats) -> Floats:

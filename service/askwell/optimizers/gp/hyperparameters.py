@@ -7,7 +7,7 @@ import numpy as np
 from askwell.optimizers.arrays import pack, unpack
 from askwell.optimizers.domain import Floats
 from askwell.optimizers.gp.kernels import Kernel
-from askwell.optimizers.gp.priors import priors
+from askwell.optimizers.gp.priors import Shape, priors
 from askwell.optimizers.gp.warps import Warp
 from askwell.optimizers.protocol import State
 
@@ -26,8 +26,8 @@ class Hyperparameters:
     """F, (a, a), lower triangular. Only its shape matters: the data set its scale."""
 
     @classmethod
-    def initial(cls, axes: int, noisy: bool, one_basin: bool = False) -> "Hyperparameters":
-        return cls(priors(noisy, one_basin)[0], np.eye(axes))
+    def initial(cls, axes: int, noisy: bool, shape: Shape = "any") -> "Hyperparameters":
+        return cls(priors(noisy, shape)[0], np.eye(axes))
 
     def stretched(self, divisors: Floats) -> "Hyperparameters":
         """The same model, for points whose axes are divided by these."""

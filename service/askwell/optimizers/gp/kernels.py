@@ -1,13 +1,15 @@
-"""The covariance function: a quadratic trend, and a Matérn 5/2 for what the trend misses.
+"""The covariance function: a quadratic trend, plus smooth departures from it.
 
-Both see points through one learned linear map, the frame, so that a narrow valley in any direction
+All terms see points through one learned linear map, the frame, so that a valley in any direction
 looks round. Noisy sessions add ripples, too fine to map but the same on a repeated run.
 
-With r = √5 |z - z'| / length, and q_i = x_i² |F_i|² for each axis i:
+With r = √5 |z - z'| / length, and s_i = x_i |F_i| and q_i = s_i² for each axis i:
 
     k(x, x') = rough · (1 + r + r² / 3) exp(-r)             Matérn 5/2, RW (4.17)
              + slope · z·z' + quadratic · (z·z')²           any gradient, any Hessian
              + separable · q·q'                             a diagonal Hessian
+             + bowl · |z|² |z'|²                            the frame's own Hessian
+             + additive · mean_i 1 / (1 + a (s_i - s'_i)² / additive_length²)
              + ripple · exp(-|x - x'| / (RIPPLE_LENGTH √a))
 """
 
@@ -48,7 +50,7 @@ def place(offsets: Floats, frame: Floats) -> Placed:
 
 @dataclass(frozen=True)
 class Kernel:
-    """A lengthscale, then the variance of each term."""
+    """The variance of each term, and the lengths of the two that have one."""
 
     length: float
     rough: float

@@ -22,6 +22,7 @@ from askwell.optimizers.domain import Floats, Ints
 from askwell.optimizers.gp import hyperparameters as hyper
 from askwell.optimizers.gp.hyperparameters import Hyperparameters
 from askwell.optimizers.gp.kernels import Gram, place
+from askwell.optimizers.gp.priors import Shape
 
 JITTER = 1e-13
 """Relative to each diagonal entry: about what rounding takes away from a Cholesky factor."""
@@ -43,8 +44,7 @@ class Sample:
     errors: Floats | None = None
     """(n,) told standard errors of the heights, NaN where none was told."""
     noisy: bool = False
-    one_basin: bool = False
-    """Whether the results were picked around one minimum, which changes the priors."""
+    shape: Shape = "any"
     groups: Ints | None = None
     """As `Features.groups`: the axes that share a scale."""
 

@@ -9,6 +9,7 @@ from askwell.optimizers.gp.fitting import UNFIT, fit
 from askwell.optimizers.gp.hyperparameters import Hyperparameters
 from askwell.optimizers.gp.kernels import Placed, place
 from askwell.optimizers.gp.likelihood import Factorization, ModelError, Sample, whitener
+from askwell.optimizers.gp.priors import Shape
 from askwell.optimizers.gp.warps import HeightScale, rounded
 
 COLD_STEPS = 24
@@ -31,7 +32,7 @@ class GaussianProcess:
         *,
         errors: Floats | None = None,
         noisy: bool = False,
-        one_basin: bool = False,
+        shape: Shape = "any",
         start: Hyperparameters | None = None,
         steps: int = WARM_STEPS,
         restart: bool = False,
@@ -51,7 +52,7 @@ class GaussianProcess:
         self._extent = extent / extent.min()
         offsets = (points - centre) / self._extent
         told = None if told is None else rounded(told)
-        sample = Sample(offsets, heights, told, noisy, one_basin, groups)
+        sample = Sample(offsets, heights, told, noisy, shape, groups)
         learned = _learn(sample, start and start.stretched(self._extent), steps, restart)
         if thorough:
             learned = _learn(sample, learned, THOROUGH_STEPS, restart=False)
@@ -140,7 +141,7 @@ def _learn(
         return start
     fits = [] if start is None else [fit(sample, start, steps)]
     if restart or not fits or fits[0][1] >= UNFIT:
-        initial = Hyperparameters.initial(sample.offsets.shape[1], sample.noisy, sample.one_basin)
+        initial = Hyperparameters.initial(sample.offsets.shape[1], sample.noisy, sample.shape)
         fits.append(fit(sample, initial, COLD_STEPS))
     settings, loss = min(fits, key=lambda found: found[1])
     if not loss < UNFIT:

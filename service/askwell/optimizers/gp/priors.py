@@ -1,10 +1,13 @@
 """What a model believes about its hyperparameters before it has seen anything."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from askwell.optimizers.domain import Floats
+
+Shape = Literal["any", "one basin", "many basins"]
+"""What a metric is taken to look like where its results lie."""
 
 
 class Prior(NamedTuple):
@@ -44,8 +47,27 @@ ONE_BASIN_PRIORS = {
     "bowl": Prior(-1.5, 0.9, -20, 8),
     "additive": Prior(-0.3, 2.0, -20, 8),
     "additive length": Prior(1.0, 0.6, -3, 3, 0.4),
-    "power": Prior(0.55, 0.35, -1, 2.5, 0.15),
+    "power": Prior(0.55, 0.3, -1, 2.5, 0.15),
     "offset": Prior(0.7, 1.2, -9, 4),
+}
+"""A smooth bowl, with each parameter's own departure from it."""
+
+MANY_BASINS_PRIORS = {
+    "length": Prior(-0.3, 0.4, -4, 2.5, 0.4),
+    "rough": Prior(-0.3, 1.5, -20, 6),
+    "linear": Prior(-4.0, 3.0, -12, 8),
+    "quadratic": Prior(-5.0, 3.0, -16, 8),
+    "separable": Prior(-4.0, 3.0, -20, 8),
+    "additive": Prior(-2.0, 1.5, -20, 8),
+    "power": Prior(0.7, 0.4, -1, 1.2, 0.15),
+    "offset": Prior(0.3, 1.2, -9, 4),
+}
+"""Little trend and a firm length, so that what has not been seen stays in doubt."""
+
+SHAPE_PRIORS: dict[Shape, dict[str, Prior]] = {
+    "any": {},
+    "one basin": ONE_BASIN_PRIORS,
+    "many basins": MANY_BASINS_PRIORS,
 }
 
 NOISY_PRIORS = {
@@ -61,17 +83,18 @@ NOISY_PRIORS = {
 AXIS_SPREAD = 1.4
 """Prior standard deviation of the log of each axis's squared scale, around their mean."""
 
-FIRST_TILT_COST, LASTING_TILT_COST, TILT_PER_AXIS = 1.0, 1.0, 0.1
+FIRST_TILT_COST: dict[Shape, float] = {"any": 1.0, "one basin": 1.0, "many basins": 5.0}
+LASTING_TILT_COST, TILT_PER_AXIS = 1.0, 0.1
 """The price of turning the frame away from the user's axes: see `frame_penalty`."""
 
 
-def priors(noisy: bool, one_basin: bool) -> Floats:
+def priors(noisy: bool, shape: Shape) -> Floats:
     """One row for each field of `Prior`, one column for each scalar."""
-    special = NOISY_PRIORS if noisy else ONE_BASIN_PRIORS if one_basin else {}
+    special = NOISY_PRIORS if noisy else SHAPE_PRIORS[shape]
     return np.array(list((PRIORS | special).values())).T
 
 
-def frame_penalty(frame: Floats) -> tuple[float, Floats]:
+def frame_penalty(frame: Floats, shape: Shape = "any") -> tuple[float, Floats]:
     """The negative log prior of a frame, and its gradient.
 
     With s_i = |F_i|² the squared scale of axis i, and k = TILT_PER_AXIS · a:
@@ -87,7 +110,7 @@ def frame_penalty(frame: Floats) -> tuple[float, Floats]:
     logs = np.log(scales)
     uneven = (logs - logs.sum() / len(logs)) / AXIS_SPREAD
     tilt, knee = logs.sum() - 2 * np.log(frame.diagonal()).sum(), TILT_PER_AXIS * len(logs)
-    first = FIRST_TILT_COST * len(logs)  # more axes offer more chance patterns
+    first = FIRST_TILT_COST[shape] * len(logs)  # more axes offer more chance patterns
     cost = LASTING_TILT_COST * tilt + first * knee * np.log1p(tilt / knee)
     price = LASTING_TILT_COST + first / (1 + tilt / knee)
     gradient = (2 * (uneven / AXIS_SPREAD + price) / scales)[:, None] * frame
