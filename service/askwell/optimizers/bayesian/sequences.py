@@ -3,27 +3,30 @@
 from askwell.optimizers.acquisition.ellipsoid import Ellipsoid
 from askwell.optimizers.bayesian import tuning, views
 from askwell.optimizers.bayesian.last_fits import LastFits
-from askwell.optimizers.bayesian.steps import SAME_POINT, Situation, Suggestion, _maximizer, _repeat
+from askwell.optimizers.bayesian.steps import (
+    SAME_POINT,
+    Situation,
+    Suggestion,
+    due_repeat,
+    maximizer_for,
+)
 from askwell.optimizers.bayesian.surrogate import Surrogate
 
-STD_FACTOR = 1.0
 REACH = 0.4
-ONE_BASIN, AT_BEST = True, True
+"""Of the other parameters, as a share of their box's diagonal."""
 
 
 def sequence_step(situation: Situation, fits: LastFits) -> Suggestion | None:
     known, features, rng = situation.known, situation.features, situation.rng
     rows = views.landscape(known, 0)
-    centre = known.features[rows[0]] if AT_BEST else known.features[rows].mean(0)
-    surrogate = Surrogate(
-        known, rows, centre, fits, std_factor=STD_FACTOR, shape="one basin" if ONE_BASIN else "any"
-    )
-    if repeat := _repeat(situation, surrogate):
+    # The shape's prior makes a sequence the likelier to be good, the more it is like the best one.
+    surrogate = Surrogate(known, rows, known.features[rows[0]], fits, shape="one basin")
+    if repeat := due_repeat(situation, surrogate):
         return repeat
     surrogate.expect(features(situation.pending))
     good = features.domain.snap(known.points[rows[(len(rows) * rng.random(100) ** 4).astype(int)]])
     region = Ellipsoid.wide(features, features.domain.snap(known.points[rows[:1]])[0], REACH)
     candidates = region.scatter(good, 10 ** rng.uniform(-2, 0, len(good)), rng)
-    maximizer = _maximizer(situation, surrogate, region, SAME_POINT, tuning.GLOBAL_PENDING_GAP)
+    maximizer = maximizer_for(situation, surrogate, region, SAME_POINT, tuning.GLOBAL_PENDING_GAP)
     found = maximizer.search(candidates)
     return None if found is None else Suggestion(found[0], "global", surrogate.worth(found[1]))

@@ -71,7 +71,7 @@ def local_step(situation: Situation, fits: LastFits) -> Suggestion | None:
     """Model the neighbours of the best result, and search the trust region around it."""
     known, features, rng = situation.known, situation.features, situation.rng
     surrogate = local_surrogate(known, fits)
-    if repeat := _repeat(situation, surrogate):
+    if repeat := due_repeat(situation, surrogate):
         return repeat
     centre = features.domain.snap(_leader(situation, surrogate)[None])[0]
     frame = surrogate.models[0].settings.frame
@@ -84,7 +84,7 @@ def local_step(situation: Situation, fits: LastFits) -> Suggestion | None:
     surrogate.expect(pending)
     lengths = np.minimum(10 ** rng.uniform(-2.5, 0.5, 100), 1)
     candidates = region.scatter(np.tile(centre, (len(lengths), 1)), lengths, rng)
-    found = _maximizer(situation, surrogate, region, SAME_POINT, SAME_POINT).search(candidates)
+    found = maximizer_for(situation, surrogate, region, SAME_POINT, SAME_POINT).search(candidates)
     if found is None:
         return None
     point, score = found
@@ -112,19 +112,19 @@ def global_step(
     rows = views.landscape(known, 0 if known.task.noisy else gap)
     centre = known.features[rows].mean(0)
     surrogate = Surrogate(known, rows, centre, fits, std_factor=std_factor, shape=shape)
-    if repeat := _repeat(situation, surrogate):
+    if repeat := due_repeat(situation, surrogate):
         return repeat
     surrogate.expect(features(situation.pending))
     region = Ellipsoid.wide(features, features.domain.snap(known.points[rows[:1]])[0], reach)
     good = known.points[rows[(len(rows) * rng.random(150) ** 3).astype(int)]]
     near = region.scatter(good, 10 ** rng.uniform(-2, -0.5, len(good)) / reach, rng)
     anywhere = region.draw_in(features.domain.sample(100, rng))
-    search = _maximizer(situation, surrogate, region, gap, tuning.GLOBAL_PENDING_GAP, clearance)
+    search = maximizer_for(situation, surrogate, region, gap, tuning.GLOBAL_PENDING_GAP, clearance)
     found = search.search(np.concatenate([near, anywhere]))
     return None if found is None else Suggestion(found[0], "global", surrogate.worth(found[1]))
 
 
-def _repeat(situation: Situation, surrogate: Surrogate) -> Suggestion | None:
+def due_repeat(situation: Situation, surrogate: Surrogate) -> Suggestion | None:
     """The favourite again, now and then: of all results it is the likeliest to have been lucky."""
     known, row = situation.known, surrogate.favourite
     pending = situation.features(situation.pending)
@@ -155,7 +155,7 @@ def _crowds(situation: Situation, point: Floats, extra_gain: float) -> bool:
     return bool(crowd and (redundant or gaps.min() < tuning.LOCAL_PENDING_GAP))
 
 
-def _maximizer(
+def maximizer_for(
     situation: Situation,
     surrogate: Surrogate,
     region: Ellipsoid,

@@ -9,7 +9,7 @@ from askwell.optimizers.domain import Bools, Domain, Floats, Ints
 from askwell.optimizers.gp.order_features import order_features
 
 LONGEST_CODE = 8
-COORDINATES_OF_AN_ORDER = 4
+COORDINATES_OF_AN_ORDER = 6
 
 RADIUS = 0.25
 """Of the circle of a periodic coordinate: opposite values are as far apart as two choices."""
