@@ -1,4 +1,4 @@
-"""The stated limits, far above real use. docs/deploying.md lists them for users."""
+"""The stated limits, far above real use. docs/problems.md lists them for users."""
 
 BODY_BYTES = 2 * 2**20
 CURVES_BODY_BYTES = 48 * 2**20

@@ -70,7 +70,7 @@ def test_abbass_zakharov():
 def test_the_manual_states_the_verdict_on_the_recorded_results(paper, capsys):
     main([paper, "--report-only"])
     verdict = capsys.readouterr().out.splitlines()[-1].removesuffix(" tolerances hold.")
-    manual = (Path(__file__).parents[2] / "docs" / "papers.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "evolution.md").read_text(encoding="utf-8")
     assert f"| `{paper}` | {verdict} |" in manual
 
 

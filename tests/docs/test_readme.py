@@ -1,10 +1,10 @@
 """The README's examples run as written, and the docs' links lead somewhere."""
 
-import json
 import re
 import subprocess
 import sys
 import time
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -13,6 +13,8 @@ from tests.support.api import Api
 from tests.support.server import Server, clean_environment
 
 ROOT = Path(__file__).parents[2]
+FOLDERS = "benchmarks", "docs", "examples", "service"
+PAGES = [ROOT / "README.md", *sorted(p for name in FOLDERS for p in (ROOT / name).rglob("*.md"))]
 
 
 def example(page, language):
@@ -20,13 +22,18 @@ def example(page, language):
 
 
 @pytest.mark.parametrize(
-    ("language", "interpreter", "name", "printed"),
-    [("python", sys.executable, "bowl", "value = "), ("bash", "bash", "shell", '"x": ')],
+    ("page", "language", "interpreter", "name", "printed"),
+    [
+        ("README.md", "python", sys.executable, "bowl", "value = "),
+        ("docs/http.md", "bash", "bash", "shell", '"x": '),
+    ],
     ids=["sdk", "curl"],
 )
-def test_a_loop_spends_its_budget_across_a_restart(tmp_path, language, interpreter, name, printed):
+def test_a_loop_spends_its_budget_across_a_restart(
+    tmp_path, page, language, interpreter, name, printed
+):
     with Server(tmp_path) as server:
-        script = example("README.md", language).replace("http://127.0.0.1:8000", server.url)
+        script = example(page, language).replace("http://127.0.0.1:8000", server.url)
         environment = {**clean_environment(), "ASKWELL_OUTBOX": str(tmp_path / "outbox")}
         loop = subprocess.Popen(
             [interpreter, "-c", script], env=environment, stdout=subprocess.PIPE, text=True
@@ -47,7 +54,7 @@ def test_a_loop_spends_its_budget_across_a_restart(tmp_path, language, interpret
 
 
 def test_the_documented_definition_is_accepted(sqlite_api):
-    definition = json.loads(example("docs/problems.md", "json"))
+    definition = tomllib.loads(example("docs/problems.md", "toml"))
     assert sqlite_api.create(**definition).ask()["status"] == "ok"
 
 
@@ -56,9 +63,7 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / path if path else page

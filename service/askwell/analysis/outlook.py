@@ -8,6 +8,7 @@ from statistics import median
 from askwell.analysis.snapshot import Snapshot
 from askwell.analysis.trend import FEWEST_RESULTS, Outlook, trend_of
 from askwell.engine import estimates
+from askwell.problem.fidelity import is_real
 from askwell.sessions.new_trials import results_for_models
 from askwell.sessions.scope import reading
 from askwell.sessions.service import Service
@@ -45,10 +46,11 @@ def small_gain(snapshot: Snapshot) -> float:
     definition = snapshot.definition
     if definition.stop and definition.stop.gain:
         return definition.stop.gain
-    objective = definition.objectives[0]
-    values = [
-        objective.sign * t.metrics[objective.name] for t in snapshot.results if snapshot.contends(t)
+    name = definition.objective_names[0]
+    best = snapshot.front[0].metrics[name]
+    real = [
+        t for t in snapshot.completed if name in t.metrics and is_real(definition, t.parameters)
     ]
     # From a typical early result, so that one huge penalty does not dwarf every later gain.
-    progress = median(values[:FEWEST_RESULTS]) - min(values)
-    return SMALL_SHARE * min(progress, max(abs(min(values)), SMALL_SHARE * progress))
+    progress = median(abs(t.metrics[name] - best) for t in real[: len(definition.parameters) + 2])
+    return SMALL_SHARE * min(progress, max(abs(best), SMALL_SHARE * progress))

@@ -26,6 +26,7 @@ class Summary:
     running: list[Trial]
     """The oldest first."""
     usual_run_time: float | None
+    """At the real level."""
     last_activity: float | None
     """When a trial was last handed out or ended."""
     awaiting_retry: int
@@ -36,7 +37,7 @@ class Summary:
     @classmethod
     def of(cls, snapshot: Snapshot) -> "Summary":
         objective, *others = snapshot.definition.objectives
-        run_times = [took for t in snapshot.completed if (took := run_time(t)) is not None]
+        run_times = [took / t.cost for t in snapshot.completed if (took := run_time(t)) is not None]
         records = [] if others else snapshot.record_breakers(objective, snapshot.results)
         handed_out = [trial for trial in snapshot.trials if trial.started_at is not None]
         ended = [(t.finished_at or 0, t.state) for t in handed_out if t.state in ENDINGS]

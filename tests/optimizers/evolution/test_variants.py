@@ -190,7 +190,7 @@ def test_state_saved_by_the_first_release_carries_on(name):
 
 
 def test_the_manuals_variant_works_and_every_option_is_in_the_manual(monkeypatch):
-    manual = (Path(__file__).parents[3] / "docs" / "evolution.md").read_text(encoding="utf-8")
+    manual = Path(evolution.__file__).with_name("README.md").read_text(encoding="utf-8")
     for algorithm in evolution.ALGORITHMS:
         assert all(f"`{option}`" in manual for option in algorithm.options_type.model_fields)
     example = {}
