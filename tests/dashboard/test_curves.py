@@ -43,6 +43,7 @@ def test_a_pasted_curve_is_told_in_the_measured_units(pages, studies, table, fie
         ("t,a,b\n0,0,0\n3,6,9", "no column for 'rise'"),
         ("t [s],rise [kg]\n0,0\n3,6", "kg"),
         ("t,rise\n0,0\n,4\n3,6", "row 3"),
+        ("rise,t\n0,0\n6,3", "'rise' cannot be x too"),
         ("", "'rise' is measured, but was not told"),
     ],
 )

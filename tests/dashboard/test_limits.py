@@ -100,6 +100,12 @@ def test_a_rounded_design_is_tried_with_tolerances_and_queued(visitor, studies):
     assert study.ask()[0].parameters == {"h": 4.5, "b": 0}
 
 
+def test_a_design_that_was_run_is_judged_by_that_run_and_not_by_chance(pages, studies):
+    page = pages.get(beam(studies, heights=(1, 4, 7)), "/what-if")
+    assert page.text("chances") == "Meets every limitYes, as run"
+    assert page.text("answer").endswith("abs(sag) <= 2 met")
+
+
 def test_a_point_queued_on_a_spent_budget_says_that_it_will_not_run(pages, studies):
     study = studies.create(budget=1).told([1.0])
     assert "will not run" in pages.get(study, "/what-if").text("design")

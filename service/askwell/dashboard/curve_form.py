@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from askwell.dashboard.forms import Form, file_in
+from askwell.dashboard.forms import Form, as_number, file_in
 from askwell.errors import InvalidError
 from askwell.problem.measured import Measured
 from askwell_common import units
@@ -39,17 +39,24 @@ def curves_in(form: Form, names: Sequence[str]) -> dict[str, TableCurve]:
     pasted = form.get("pasted", "")
     data = pasted.encode() if pasted.strip() else file_in(form)
     written = form.get("x_column") or "1"
-    across = int(written) if written.isascii() and written.isdigit() else written
+    number = as_number(written)
     try:
-        x, *columns = read_columns(data, [across, *names])
+        x, *columns = _columns(data, number if isinstance(number, int) else written, names)
     except TableError as error:
-        if len(names) > 1 or across != 1 or not _has_column(data, 2) or _has_column(data, 3):
-            raise InvalidError(f"the table: {error}") from None
-        try:
-            x, *columns = read_columns(data, [1, 2])
-        except TableError as error_by_place:
-            raise InvalidError(f"the table: {error_by_place}") from None
+        raise InvalidError(f"the table: {error}") from None
+    for name, y in zip(names, columns, strict=True):
+        if y.heading and y.heading == x.heading:
+            raise InvalidError(f"the table: {name!r} cannot be x too; say which column is x")
     return {name: TableCurve(x, y) for name, y in zip(names, columns, strict=True)}
+
+
+def _columns(data: bytes, x: int | str, names: Sequence[str]) -> list[Column]:
+    try:
+        return read_columns(data, [x, *names])
+    except TableError:
+        if len(names) > 1 or x != 1 or not _has_column(data, 2) or _has_column(data, 3):
+            raise
+        return read_columns(data, [1, 2])
 
 
 def _has_column(data: bytes, number: int) -> bool:

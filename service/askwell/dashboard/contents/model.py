@@ -1,5 +1,7 @@
 """The tabs about designs that have not been run: Model and What if."""
 
+import re
+
 from askwell.analysis.digits import digits_for
 from askwell.analysis.snapshot import Snapshot
 from askwell.analysis.what_if import WhatIf, what_if
@@ -62,7 +64,7 @@ def what_if_tab(service: Service, snapshot: Snapshot, query: Query) -> Context:
         asked = {"points": [point], "tolerances": read_numbers(query, "tolerance")}
         answer = what_if(service, snapshot, validated(WhatIf, asked))
     except CORRECTABLE as refusal:
-        fault = str(refusal).replace("points[0]: ", "").replace("points[0]", "this design")
+        fault = re.sub(r"points\[0\](: |\.)", "", str(refusal)).replace("points[0]", "this design")
         return context | {"design": None, "fault": fault}
     (design,) = answer.designs
     means = {name: estimate.mean for name, estimate in design.metrics.items()}
