@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
 from math import inf, isfinite
+from typing import Any
 
 import numpy as np
 
@@ -135,10 +136,8 @@ def _sweeps(
         _points(definition, trials[number].parameters, group, grid)
         for (group, number), grid in zip(plan, grids, strict=True)
     ]
-    valid = [point for own in points for point in own if point is not None]
-    answer = what_if(
-        service, snapshot, WhatIf.model_construct(points=[*map(dict, valid)], metrics=[metric])
-    )
+    valid: list[Any] = [point for own in points for point in own if point is not None]
+    answer = what_if(service, snapshot, WhatIf.model_construct(points=valid, metrics=[metric]))
     remaining, sweeps = iter(answer.designs), []
     for (group, number), grid, own in zip(plan, grids, points, strict=True):
         designs = [None if point is None else next(remaining) for point in own]
