@@ -47,11 +47,13 @@ def measure(suite: str, method: str, case: Case, seed: int) -> dict[str, float]:
     }
 
 
-def record(suite: str, methods: list[str], tuning: bool, instances: int, path: Path) -> None:
+def record(arguments: argparse.Namespace, path: Path) -> None:
+    suite, methods = arguments.suite, arguments.methods
     module = SUITES[suite]
     recording = Recording(path, KEYS, list(GAPS if suite == "sequences" else RUNS))
-    families = module.TUNING if tuning else module.HELD_OUT
-    for instance, family, size in product(range(instances), families, module.SIZES):
+    families = module.TUNING if arguments.tuning else module.HELD_OUT
+    sizes = arguments.sizes or module.SIZES
+    for instance, family, size in product(range(arguments.instances), families, sizes):
         rows = [dict(zip(KEYS, (m, family.__name__, size, instance), strict=True)) for m in methods]
         if rows := [row for row in rows if not recording.has(row)]:
             seed = zlib.crc32(f"{family.__name__} {size} {instance}".encode())
@@ -90,12 +92,13 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("suite", choices=SUITES)
-    parser.add_argument("methods", nargs="*", choices=METHODS)
+    parser.add_argument("methods", nargs="*", help=", ".join(METHODS))
     parser.add_argument("--tuning", type=Path, help="use the tuning families, and this file")
     parser.add_argument("--instances", type=int, default=2)
+    parser.add_argument("--sizes", type=int, nargs="+", help="seams, parts, angles or modes")
     arguments = parser.parse_args()
     path = arguments.tuning or RESULTS / "spaces" / f"{arguments.suite}.csv"
-    record(arguments.suite, arguments.methods, bool(arguments.tuning), arguments.instances, path)
+    record(arguments, path)
     report(path)
 
 

@@ -80,6 +80,6 @@ def case(family: Family, size: int, rng: np.random.Generator) -> Case:
         "native": Encoding({"parameters": native}, function),
         "flat": Encoding({"parameters": flat}, function),
     }
-    centre: dict[object, object] = {parameter["name"]: 0.5 for parameter in native}
+    centre = {str(parameter["name"]): 0.5 for parameter in native}
     usual = np.mean([function({**centre, "mode": mode, "boost": "off"}) for mode in modes])
     return Case(encodings, float(usual), min(0, floors[modes[-1]] - max(worth, 0)))

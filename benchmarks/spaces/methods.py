@@ -50,11 +50,15 @@ def hill_climbing(case: Case, budget: int, seed: int) -> Iterator[float]:
 
 
 def optuna_sampler(kind: str, case: Case, budget: int, seed: int) -> Iterator[float]:
-    """On sorted keys, weights or plain ranges. It is asked only for the parameters that exist."""
+    """On sorted keys, weights or plain ranges. TPE is asked only for the parameters that exist.
+
+    The GP gets them all, since it draws at random any that some trial lacks.
+    """
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    stated = next(name for name in ("keys", "weights", "native") if name in case.encodings)
+    preferred = ["keys", "weights", *["flat"] * (kind == "gp"), "native"]
+    stated = next(name for name in preferred if name in case.encodings)
     encoding = case.encodings[stated]
     sampler = (
         optuna.samplers.GPSampler(seed=seed, deterministic_objective=True)
@@ -67,7 +71,7 @@ def optuna_sampler(kind: str, case: Case, budget: int, seed: int) -> Iterator[fl
         for parameter in encoding.fields["parameters"]:
             name, (parent, _, choice) = (
                 parameter["name"],
-                parameter.get("when", "").partition(" == "),
+                (parameter.get("when") or "").partition(" == "),
             )
             if parent and repr(point.get(parent)) != choice:
                 continue
