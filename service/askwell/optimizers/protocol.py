@@ -104,9 +104,11 @@ class Results:
 
     def within(self, domain: Domain) -> Bools:
         """Which of the points could be suggested today."""
-        within = self.allowed
-        if within is None:
-            within = ((self.points >= domain.lower) & (self.points <= domain.upper)).all(1)
+        if self.allowed is not None:
+            within = self.allowed
+        else:
+            inside = (self.points >= domain.lower) & (self.points <= domain.upper)
+            within = np.asarray(inside.all(1))
             if domain.constrained:
                 within &= (domain.excess(domain.snap(self.points)) <= 0).all(1)
         return np.asarray(within if self.context is None else within & ~self.context.any(1))

@@ -25,7 +25,7 @@ class Recommendation(NamedTuple):
 def recommended(task: Task, results: Results) -> Recommendation | None:
     """The best by the models among the results that were told as feasible, if there is one."""
     losses = results.objectives[:, 0]
-    usable = ~np.isnan(results.objectives).any(1)
+    usable = np.asarray(~np.isnan(results.objectives).any(1))
     usable[usable] = ~penalties(results.points[usable], losses[usable])
     rows = np.flatnonzero(usable & results.within(task.domain) & (results.constraints <= 0).all(1))
     if not len(rows):

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.search.methods import find_method
 from benchmarks.search.run import Run
-from benchmarks.search.suites import SUITES
+from benchmarks.search.suites import SUITES, realistic
 from benchmarks.search.suites.suite import Case
 
 pytestmark = pytest.mark.slow
@@ -23,10 +23,10 @@ def mean_ratio(ours, theirs):
 
 
 def test_auto_needs_fewer_runs_than_cobyqa():
-    cases = SUITES["engineering"].cases(["shaft", "reactor", "tolerance"], [3, 5], [1])
+    cases = SUITES["realistic"].cases(realistic.FUNCTIONS[:6], [6], [1])
 
     def runs_needed(algorithm, case):
-        run = Run(SUITES["engineering"].build(case), 45, seed=1)
+        run = Run(realistic.build(case), 45, seed=1)
         run.perform(find_method(algorithm))
         return 1 + sum(run.regret(count) > 0.01 * run.problem.gap for count in run.checkpoints)
 

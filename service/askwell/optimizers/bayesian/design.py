@@ -32,7 +32,8 @@ def opening_point(situation: Situation, asked: int) -> Floats | None:
         + started
     )
     warm = count - asked - started >= max(4, size // 2)
-    designing = count < size and not warm
+    # While runs are out, the design goes on until most of it has been told.
+    designing = count < (2 * size if len(known) < size - 1 else size) and not warm
     successes, failures = known.points[~known.failed], int(known.failed.sum())
     if not designing and len(successes) >= 2 and (warm or len(known) >= size // 2):
         return None

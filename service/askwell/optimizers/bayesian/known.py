@@ -54,7 +54,7 @@ class KnownResults:
             context = np.zeros((len(results), self.task.context))
         inside = results.within(self.task.domain)
         new = (results.points, results.objectives, results.constraints, errors, context, inside)
-        joined = map(np.concatenate, zip(self._arrays, new, strict=True))
+        joined: list[Any] = [np.concatenate(pair) for pair in zip(self._arrays, new, strict=True)]
         known = KnownResults(self.task, self.told + len(results), *joined)
         return known if len(known) <= CAPACITY else known._pruned()
 
@@ -69,7 +69,7 @@ class KnownResults:
     @cached_property
     def failed(self) -> Bools:
         """Told as failed, or with a value that can only be a penalty."""
-        failed = np.isnan(self.objectives).all(1)
+        failed = np.asarray(np.isnan(self.objectives).all(1))
         for values in self.objectives.T:
             told = ~failed & ~np.isnan(values)
             failed[told] = penalties(self.features[told], values[told])

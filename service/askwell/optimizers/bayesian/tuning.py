@@ -120,5 +120,5 @@ FOUNDER_GAP = 0.05
 GAIN_WINDOW = 5
 """With one more for each parameter: how many of the latest runs show the pace of progress."""
 
-GAIN_WEIGHTS = 1.0, 10.0, 3.0
+GAIN_WEIGHTS = 1.0, 10.0, 20.0
 """Of that progress, and of what one local and one global step promise. Many steps would follow."""

@@ -123,7 +123,11 @@ class TrialQueue(Stateful):
             brood.trials.parents = np.where(parents == NO_PARENT, NO_PARENT, places[parents])
 
     def dump(self) -> State:
-        state = {**super().dump(), "broods": [brood.dump() for brood in self.broods], "inbox": None}
+        state: State = {
+            **super().dump(),
+            "broods": [brood.dump() for brood in self.broods],
+            "inbox": None,
+        }
         if self.inbox:
             results = _joined(self.inbox)
             state["inbox"] = {name: pack(getattr(results, name)) for name in _RESULT_COLUMNS}

@@ -35,7 +35,7 @@ class Hyperparameters:
 
     def kernel(self, noisy: bool) -> Kernel:
         ripple = float(np.exp(self.scalars[NUGGET])) if noisy else 0.0
-        kernel = Kernel(*np.exp(self.scalars[KERNEL]).tolist(), ripple=ripple)
+        kernel = Kernel(*np.append(np.exp(self.scalars[KERNEL]), ripple).tolist())
         return kernel if len(self.frame) <= MOST_ROTATED_AXES else replace(kernel, additive=0.0)
 
     @property
