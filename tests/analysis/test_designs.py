@@ -92,3 +92,8 @@ def test_runs_in_one_corner_do_not_vouch_for_another(sqlite_api):
     accuracy = session.get("/accuracy")
     assert accuracy["vouched_share"] < 0.3
     assert "elsewhere it is a guess" in accuracy["summary"]
+
+
+def test_a_design_that_was_run_on_its_limit_is_sure_to_meet_it(session):
+    (design,) = session.call("POST", "/what-if", {"points": {"width": 20, "height": 20}})["designs"]
+    assert design["chance"] == 1

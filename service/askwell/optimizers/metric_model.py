@@ -115,7 +115,7 @@ class MetricModel:
         """(4, n): the warped centre and doubt, the shift, and the remoteness."""
         centre, std = self._model.predict(features)
         remoteness = self._doubt.coverage.remoteness(features)
-        shift = np.zeros(len(features))
+        shift, is_run = np.zeros(len(features)), np.zeros(len(features), dtype=np.bool_)
         if not self._noisy and len(features):
             # The fit leaves fine detail, such as remeshing's, unexplained. It is real all the same.
             apart = distances(features, self._exact[0])
@@ -123,7 +123,10 @@ class MetricModel:
             closeness = np.exp(-((apart.min(1) / reaches[nearest]) ** 2))
             shift = closeness * misses[nearest]
             std = np.sqrt(std**2 + (1 - closeness) * self._model.noise)
-        return np.array([centre, self._doubt.widened(std, remoteness), shift, remoteness])
+            is_run = (closeness == 1) & ~(self._exact[2][nearest] > 0)
+            shift[is_run] = self._exact[1][nearest[is_run]] - self._in_units(centre[is_run])
+        doubt = np.where(is_run, 0, self._doubt.widened(std, remoteness))
+        return np.array([centre, doubt, shift, remoteness])
 
     @cached_property
     def _misses(self) -> tuple[Floats, Floats]:
