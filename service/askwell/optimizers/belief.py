@@ -71,7 +71,7 @@ class Doubt:
         self._excess = max(float(np.average(squares / std**2, weights=isolation)), 1)
         if noisy:  # noise would pass for error, and most of all between crowded results
             signal = squares - model.factors.variance * model.factors.unexplained
-            self._per_remoteness = max(signal @ isolation / (isolation @ isolation), 0)
+            self._per_remoteness = max(float(signal @ isolation / (isolation @ isolation)), 0)
         else:
             self._per_remoteness = squares.sum() / isolation.sum()
         self._range = np.ptp(targets)

@@ -61,7 +61,8 @@ class ResidualModel:
 
     def __call__(self, features: Floats) -> Floats:
         """(points, modelled): residuals whose squares sum to the whole, but for a constant."""
-        return self._start + self._weights * self._ensemble.predict(features - self.anchor)
+        changes = self._ensemble.predict(features - self.anchor)
+        return np.asarray(self._start + self._weights * changes)
 
     def sum_of_squares(self, features: Floats) -> Floats:
         return np.asarray(np.maximum(self._rest + (self(features) ** 2).sum(1), 0))

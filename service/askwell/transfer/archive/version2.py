@@ -16,7 +16,7 @@ from askwell.problem.parameters import Parameter
 from askwell.problem.stored import write_definition
 from askwell.storage.records import Source, TrialState
 from askwell.transfer.archive import version1
-from askwell.transfer.archive.version1 import Count, Part, Point, Text
+from askwell.transfer.archive.version1 import Count, Part, Text
 
 FORMAT = "askwell-session"
 VERSION = 2
@@ -61,7 +61,7 @@ class SavedTrial(version1.SavedTrial):
 
 
 class SavedResult(Part):
-    parameters: Point
+    parameters: dict[Name, Setting]
     metrics: dict[Name, float]
     failed: bool
 
