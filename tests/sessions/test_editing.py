@@ -49,9 +49,11 @@ def test_the_optimizer_forgets_a_retracted_result(sqlite_api, algorithm):
     assert continuation(mistake=-100) == continuation(mistake=100)
 
 
-@pytest.mark.parametrize("algorithm", ["auto", "jade"])
-def test_the_optimizer_learns_from_what_was_really_run(sqlite_api, algorithm):
-    session = sqlite_api.create(algorithm=algorithm, parameters=PLANE[0], budget=40)
+@pytest.mark.parametrize(("algorithm", "options"), [("auto", {"tolerance": 0}), ("jade", {})])
+def test_the_optimizer_learns_from_what_was_really_run(sqlite_api, algorithm, options):
+    session = sqlite_api.create(
+        algorithm=algorithm, options=options, parameters=PLANE[0], budget=40
+    )
     for k, trial in enumerate(session.take(20)):
         session.tell(trial, parameters={"x": 3.8 + k / 50}, value=(k - 10) ** 2 / 2500)
     suggested = sorted(t["parameters"]["x"] for t in session.run(9, lambda p: (p["x"] - 4) ** 2))

@@ -74,6 +74,8 @@ def _near_the_best(situation: Situation, middle: Floats) -> Floats:
     rows, probes = (np.column_stack([np.full(len(x), 0.3), x]) for x in (taken, candidates))
     spread = np.linalg.solve(rows.T @ rows + 0.1 * step**2 * np.eye(rows.shape[1]), probes.T)
     apart = distances(candidates, taken).min(1, initial=1)
+    if apart.max() <= tuning.NEAR_REPEAT:  # one axis has only two directions
+        return np.asarray(fill(features, situation.taken, 1, rng)[0])
     return np.asarray(pool[((probes * spread.T).sum(1) * apart).argmax()])
 
 
