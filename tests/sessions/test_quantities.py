@@ -78,7 +78,8 @@ def test_a_released_worker_is_refused_only_where_it_would_fail_good_runs(sqlite_
     session = sqlite_api.create(quantities=MASS, outcome_constraints="mass <= 1")
     assert "Upgrade" in ask_as_released(session, 409)["detail"]
     assert session.get()["spent"] == 0
-    assert session.ask(key="mine")["status"] == "ok"
+    own_script = {"count": 1, "key": uuid.uuid4().hex, "worker": "node:1"}
+    assert sqlite_api.http.post(f"/v1/sessions/{session.name}/ask", json=own_script).is_success
     harmless = sqlite_api.create(quantities=MASS, outcome_constraints="depth >= 1")
     assert ask_as_released(harmless, 200)["status"] == "ok"
 

@@ -1,9 +1,8 @@
 """The best of the results."""
 
-from functools import lru_cache
-
 from pydantic import BaseModel, Field
 
+from askwell.analysis.caching import cached_by_results
 from askwell.analysis.snapshot import Snapshot
 from askwell.engine import estimates
 from askwell.problem import losses
@@ -51,7 +50,7 @@ def recommended(service: Service, snapshot: Snapshot) -> Trial | None:
     return next(iter(losses.pareto(snapshot.definition, runs)), chosen)
 
 
-@lru_cache(maxsize=16)
+@cached_by_results
 def _choice(service: Service, snapshot: Snapshot) -> estimates.Recommendation | None:
     return service.compute.run(
         "analysis", estimates.recommendation, snapshot.stored, snapshot.completed

@@ -1,11 +1,11 @@
 """The best fit to a session's measured data, and how well it is known, in the user's units."""
 
-from functools import lru_cache
 from math import isfinite
 
 import numpy as np
 from pydantic import BaseModel, Field
 
+from askwell.analysis.caching import cached_by_results
 from askwell.analysis.fit_warnings import ASSUMPTIONS, warnings_about
 from askwell.analysis.snapshot import Snapshot
 from askwell.engine.encoding import PackedCurves, calibration_task, encode_results
@@ -50,7 +50,7 @@ class Fit(BaseModel):
     assumptions: str = ASSUMPTIONS
 
 
-@lru_cache(maxsize=16)
+@cached_by_results
 def fit_of(service: Service, snapshot: Snapshot) -> Fit:
     """Raises `ConflictError` if nothing was measured."""
     definition = snapshot.definition

@@ -1,10 +1,10 @@
 """Can the search stop? It is answered from the estimate that `stop.gain` goes by."""
 
 from dataclasses import replace
-from functools import lru_cache
 from math import isfinite
 from statistics import median
 
+from askwell.analysis.caching import cached_by_results
 from askwell.analysis.snapshot import Snapshot
 from askwell.analysis.trend import FEWEST_RESULTS, Outlook, trend_of
 from askwell.engine import estimates
@@ -18,7 +18,7 @@ LITTLE_IS_LEFT = "Little is left"
 SMALL_SHARE = 0.01
 
 
-@lru_cache(maxsize=32)
+@cached_by_results
 def outlook_of(service: Service, snapshot: Snapshot) -> Outlook:
     """With several objectives there is no such estimate, and it is the trend alone."""
     trend = trend_of(snapshot)

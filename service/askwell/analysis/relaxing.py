@@ -4,7 +4,6 @@ The design is optimised on the models' means twice, with the limit as it is and 
 is the difference, so an error that both share drops out.
 """
 
-from functools import lru_cache
 from math import floor, hypot, log10
 
 import numpy as np
@@ -12,6 +11,7 @@ from pydantic import BaseModel
 from scipy.optimize import minimize
 
 from askwell.analysis.best import recommended
+from askwell.analysis.caching import cached_by_results
 from askwell.analysis.estimates import Estimator
 from askwell.analysis.margins import Margin, Relaxation, inequalities_of, margins_of
 from askwell.analysis.snapshot import Snapshot
@@ -33,7 +33,7 @@ class Margins(BaseModel):
     margins: list[Margin]
 
 
-@lru_cache(maxsize=16)
+@cached_by_results
 def with_relaxations(service: Service, snapshot: Snapshot) -> Margins:
     """Of the recommended trial. There is none with several objectives."""
     if (trial := recommended(service, snapshot)) is None:

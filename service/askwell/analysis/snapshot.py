@@ -23,12 +23,9 @@ MOST_METRICS = 16
 INFEASIBLE, PARTIAL = "infeasible", "partial"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Snapshot:
-    """Two are equal if they have the same definition and results, so answers can be cached by one.
-
-    The trials have their worked-out metrics.
-    """
+    """The trials have their worked-out metrics."""
 
     session: SessionView
     stored: str
@@ -42,16 +39,11 @@ class Snapshot:
         trials = [worked_out(transaction.definition, trial) for trial in told]
         return cls(session, transaction.session.definition, trials)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Snapshot) and self._contents == other._contents
-
-    def __hash__(self) -> int:
-        return hash(self._contents)
-
     @cached_property
-    def _contents(self) -> tuple[object, ...]:
+    def results_version(self) -> int:
+        """Changes with the results and the definition, but not with an ask or a heartbeat."""
         told = tuple((trial.number, trial.state, trial.finished_at) for trial in self.results)
-        return self.session.uid, self.stored, told
+        return hash((self.session.uid, self.stored, told))
 
     @cached_property
     def definition(self) -> Definition:

@@ -1,11 +1,11 @@
 """How well each earlier session and each cheap level agrees with the real results."""
 
 import json
-from functools import lru_cache
 from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from askwell.analysis.caching import cached_by_results
 from askwell.analysis.snapshot import Snapshot
 from askwell.engine import estimates
 from askwell.optimizers.agreement import Agreement
@@ -41,7 +41,7 @@ def sources_of(service: Service, snapshot: Snapshot) -> Sources:
     return _compared(service, snapshot, copies)
 
 
-@lru_cache(maxsize=16)
+@cached_by_results
 def _compared(service: Service, snapshot: Snapshot, copies: tuple[Source, ...]) -> Sources:
     with reading(service, snapshot.session.name) as transaction:
         definition, stored = transaction.definition, transaction.session.definition

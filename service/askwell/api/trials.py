@@ -21,10 +21,8 @@ async def ask(
     name: SessionName, caller: Worker, run: Run, http: Request, request: Ask | None = None
 ) -> Answer:
     """The next points to evaluate. The body may be left out."""
-    request = request or Ask()
-    agent = http.headers.get("user-agent", "")
-    is_old = is_old_worker(agent, request.model_fields_set, request.key)
-    return await run.ask(name, request, caller.name, is_old)
+    is_old = is_old_worker(http.headers.get("user-agent", ""), await http.body())
+    return await run.ask(name, request or Ask(), caller.name, is_old)
 
 
 @router.post("/sessions/{name}/trials/{id}/tell")

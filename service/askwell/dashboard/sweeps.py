@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import product
 from math import inf, isfinite
 from typing import Any
@@ -11,6 +10,7 @@ import numpy as np
 
 from askwell.analysis import predictions
 from askwell.analysis.best import recommended
+from askwell.analysis.caching import cached_by_results
 from askwell.analysis.estimates import Estimate, read_designs
 from askwell.analysis.precedences import Precedence, precedences
 from askwell.analysis.snapshot import Snapshot
@@ -115,7 +115,7 @@ def _leading_trials(service: Service, snapshot: Snapshot, metric: str) -> list[T
     return sorted((t for t in snapshot.results if not snapshot.cheap_level(t)), key=rank)
 
 
-@lru_cache(maxsize=32)
+@cached_by_results
 def _assessment(
     service: Service, snapshot: Snapshot, metric: str
 ) -> tuple[predictions.Importance, predictions.Accuracy, list[Precedence]]:
@@ -125,7 +125,7 @@ def _assessment(
     return importance, predictions.accuracy(service, snapshot, metric), orders
 
 
-@lru_cache(maxsize=32)
+@cached_by_results
 def _sweeps(
     service: Service, snapshot: Snapshot, metric: str, plan: tuple[tuple[Group, int], ...]
 ) -> tuple[list[Sweep], dict[str, str]]:

@@ -10,15 +10,12 @@ import re
 from askwell.errors import ConflictError
 from askwell.problem.definition import Definition
 
+_ASK = re.compile(rb'\{"count": \d+, "key": "[0-9a-f]{32}", "worker": ')
 _NAMES = re.compile(r"`([^`]+)`|(?<![\w.])([^\W\d]\w*)\b(?!\s*\()")
 
 
-def is_old_worker(user_agent: str, fields: set[str], key: str | None) -> bool:
-    return (
-        user_agent.startswith("python-httpx/")
-        and fields == {"count", "key", "worker"}
-        and bool(re.fullmatch("[0-9a-f]{32}", key or ""))
-    )
+def is_old_worker(user_agent: str, ask: bytes) -> bool:
+    return user_agent.startswith("python-httpx/") and bool(_ASK.match(ask))
 
 
 def refuse_if_too_new(definition: Definition) -> None:
