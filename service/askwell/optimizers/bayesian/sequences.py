@@ -19,8 +19,7 @@ REACH = 0.4
 def sequence_step(situation: Situation, fits: LastFits) -> Suggestion | None:
     known, features, rng = situation.known, situation.features, situation.rng
     rows = views.landscape(known, 0)
-    # The shape's prior makes a sequence the likelier to be good, the more it is like the best one.
-    surrogate = Surrogate(known, rows, known.features[rows[0]], fits, shape="one basin")
+    surrogate = Surrogate(known, rows, known.features[rows[0]], fits, shape="sequence")
     if repeat := due_repeat(situation, surrogate):
         return repeat
     surrogate.expect(features(situation.pending))

@@ -6,7 +6,7 @@ import numpy as np
 
 from askwell.optimizers.domain import Floats
 
-Shape = Literal["any", "one basin", "many basins"]
+Shape = Literal["any", "one basin", "many basins", "sequence"]
 """What a metric is taken to look like where its results lie."""
 
 
@@ -64,10 +64,18 @@ MANY_BASINS_PRIORS = {
 }
 """Little trend and a firm length, so that what has not been seen stays in doubt."""
 
+SEQUENCE_PRIORS = ONE_BASIN_PRIORS | {
+    "linear": Prior(0.0, 1.0, -12, 8),
+    "rough": Prior(-1.0, 1.0, -20, 6),
+    "bowl": Prior(-3.0, 1.0, -20, 8),
+}
+"""Mostly a sum of what each precedence, place and direction does by itself."""
+
 SHAPE_PRIORS: dict[Shape, dict[str, Prior]] = {
     "any": {},
     "one basin": ONE_BASIN_PRIORS,
     "many basins": MANY_BASINS_PRIORS,
+    "sequence": SEQUENCE_PRIORS,
 }
 
 NOISY_PRIORS = {
@@ -83,7 +91,12 @@ NOISY_PRIORS = {
 AXIS_SPREAD = 1.4
 """Prior standard deviation of the log of each axis's squared scale, around their mean."""
 
-FIRST_TILT_COST: dict[Shape, float] = {"any": 1.0, "one basin": 1.0, "many basins": 5.0}
+FIRST_TILT_COST: dict[Shape, float] = {
+    "any": 1.0,
+    "one basin": 1.0,
+    "sequence": 1.0,
+    "many basins": 5.0,
+}
 LASTING_TILT_COST, TILT_PER_AXIS = 1.0, 0.1
 """The price of turning the frame away from the user's axes: see `frame_penalty`."""
 
