@@ -5,6 +5,7 @@ import pytest
 
 from tests.support.calibrating import TRUTH, cooling, with_noise
 from tests.support.learning import Learner, relative, source_of, stranger, valley
+from tests.support.optimizing import space_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -116,3 +117,31 @@ def test_restarts_change_no_point(functions, task):
         for restarts in (False, True)
     )
     assert (whole.results.points == restarted.results.points).all()
+
+
+def test_a_calibration_keeps_its_limit_with_failures_and_parallel_runs():
+    def limited(bias):
+        def measure(points):
+            measured = np.column_stack([residuals(points, bias), points[:, 0] + bias - 0.65])
+            return np.where(points[:, 2:] < 0.35, np.nan, measured)
+
+        return measure
+
+    learner = Learner(limited(0.03), limited(0), costs=COSTS, outputs=50, constraints=1)
+    assert learner.run(8, workers=2).best < 0.053  # the least is 0.0526
+
+
+def test_only_choices_are_searched_cheaply_too():
+    choices = [{"name": name, "type": "choice", "choices": list("pqrs")} for name in "abc"]
+    space = space_of(choices)
+    least = valley(space.sample(2000, np.random.default_rng(0))).min()
+    learner = Learner(lambda x: 2 * valley(x) + x[:, 0] / 50, valley, domain=space, costs=(0.03, 1))
+    assert learner.run(6).best == least
+
+
+def test_trade_offs_are_mapped_on_the_cheap_level():
+    def both(function):
+        return lambda points: np.column_stack([function(points), function(1 - points)])
+
+    learner = Learner(both(relative), both(valley), costs=(0.1, 1), objectives=2, budget=9).run(9)
+    assert (learner.real.objectives.min(0) < 0.12).all()
