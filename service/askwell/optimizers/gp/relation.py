@@ -28,7 +28,10 @@ from askwell.optimizers.gp.likelihood import whitener
 from askwell.optimizers.gp.remainder import Sites
 
 SCALE_SPREAD, SCALE_TAILS = 0.5, 2
-"""The log of the scale follows Student's t: near 0 as a rule, but units may differ."""
+"""The log of the scale follows Student's t: near 0 as a rule."""
+
+ODD_SCALES = 0.3
+"""The share of sources whose scale could be anything: half the thickness is eight times the sag."""
 
 ANY_SCALE = 0.25
 """The density of the log of the scale when there is no source to compare with."""
@@ -136,8 +139,8 @@ class Relation:
             likelihoods += np.log(ANY_SCALE)
         else:
             width = SCALE_TAILS * (SCALE_SPREAD**2 + 1 / precision)
-            likelihoods -= (SCALE_TAILS + 1) / 2 * np.log1p(log_tau**2 / width)
-            likelihoods -= np.log(2 * np.sqrt(width))
+            density = (1 + log_tau**2 / width) ** (-(SCALE_TAILS + 1) / 2) / (2 * np.sqrt(width))
+            likelihoods += np.log((1 - ODD_SCALES) * density + ODD_SCALES * ANY_SCALE)
             prior = (SCALE_TAILS + 1) / (SCALE_TAILS * SCALE_SPREAD**2 + log_tau**2)
             log_tau *= precision / (precision + prior)
         shifts = np.exp(log_tau)[:, None] * pulls[:, :, 0] - pulls[:, :, 1]

@@ -34,7 +34,7 @@ def test_a_relative_saves_most_of_the_runs():
     assert Learner(valley).run(6).best > 5 * FINISHED
 
 
-def test_a_relative_in_other_units_is_as_good():
+def test_a_relative_on_another_scale_is_as_good():
     source = source_of(lambda points: 1e6 * relative(points))
     assert Learner(valley, sources=[source]).run(8).best < FINISHED
 
