@@ -12,7 +12,6 @@ from benchmarks.recording import RESULTS, Recording
 from benchmarks.sources import methods, report, speed, welding
 from benchmarks.sources.curves import curve_pairs
 from benchmarks.sources.methods import AnyPair
-from benchmarks.sources.multi_task import botorch
 from benchmarks.sources.pairs import pairs
 
 Row = dict[str, object]
@@ -24,7 +23,6 @@ SUITES: dict[str, Callable[[range], Sequence[AnyPair]]] = {
     "held-out-curves": partial(curve_pairs, "held-out"),
     "tuning-curves": partial(curve_pairs, "tuning"),
 }
-METHODS = methods.METHODS | {"botorch": botorch}
 KINDS = ("related", "unrelated", "misleading")
 
 
@@ -36,7 +34,7 @@ def _problems(options: argparse.Namespace) -> Iterator[tuple[Row, AnyPair]]:
 
 def _runs(options: argparse.Namespace) -> Jobs:
     def cost(method: str, pair: AnyPair, kind: str) -> Row:
-        return {"cost": METHODS[method](pair, kind)}
+        return {"cost": methods.METHODS[method](pair, kind)}
 
     for (key, pair), method in product(_problems(options), options.methods):
         for kind in ["none"] if method == "alone" else options.kinds:
@@ -65,7 +63,9 @@ def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.sources", description=__doc__)
     parser.add_argument("measurement", choices=[*MEASUREMENTS, "report"])
     parser.add_argument("--suite", choices=SUITES, default="held-out")
-    parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(methods.METHODS))
+    parser.add_argument(
+        "--methods", nargs="+", choices=methods.METHODS, default=list(methods.METHODS)
+    )
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--instances", type=int, default=3, help="of each problem")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="only each Nth problem")
