@@ -1,4 +1,4 @@
-"""The recorded measurements, as the tables of docs/calibration.md."""
+"""The recorded measurements, as the tables of docs/benchmarks.md."""
 
 from collections import defaultdict
 from collections.abc import Iterator
