@@ -13,7 +13,7 @@ RANGES = {
     "preheat": (20, 300, "C"),
     "thickness": (6, 40, "mm"),
     "width": (200, 2000, "mm"),
-    "refinement": (0.25, 8, "times the usual resolution"),
+    "refinement": (0.5, 8, "times the usual resolution"),
 }
 # These may be left out. The source's then follow from the gas.
 OPTIONAL_RANGES = {

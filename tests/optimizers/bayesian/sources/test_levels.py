@@ -54,6 +54,11 @@ def test_a_level_that_costs_next_to_nothing_is_not_run_for_ever():
     assert learner.best < FINISHED
 
 
+def test_a_dear_level_gets_enough_runs_for_a_model_before_it_is_judged():
+    levels = Learner(relative, valley, costs=(0.2, 1)).run(4).results.levels
+    assert levels.argmax() >= 11
+
+
 def test_a_middle_level_builds_on_the_cheapest():
     def middle(points):
         return 0.15 * relative(points) + 0.85 * valley(points)

@@ -30,6 +30,9 @@ class Allowance:
         """Little at first, so that a useless level wastes little, and more as real runs vouch."""
         task, cost = self.task, self.task.costs[level]
         allowed = tuning.FIRST_ALLOWANCE + tuning.ALLOWANCE_PER_AXIS * task.domain.dimension
+        # A level that is judged on too thin a model would be given up for good.
+        modelled = tuning.OWN_MODEL_PER_AXIS * task.domain.dimension * cost
+        allowed = min(max(allowed, modelled), 2 * allowed)
         allowed += tuning.ALLOWANCE_PER_ODDS * min(max(log_odds, 0), checks)
         return bool(
             log_odds >= np.log(tuning.LEAST_ODDS)
