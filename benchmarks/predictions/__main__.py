@@ -31,7 +31,7 @@ VALUES = ["held", "unmarked", "held_unmarked", "marked_beside", "width", "little
 def run(study: Study, problem: Problem) -> None:
     for _ in range(RUNS):
         for trial in study.ask():
-            study.tell(trial, problem.simulate(trial.parameters))
+            study.tell(trial, {k: float(v) for k, v in problem.simulate(trial.parameters).items()})
 
 
 def intervals(study: Study, problem: Problem) -> dict[str, float]:
