@@ -1,5 +1,7 @@
 """Models of a metric, for people to look at."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -127,3 +129,15 @@ def test_undoing_a_warp_gives_nothing_absurd():
     values = np.exp(40 * points[:, 0])
     (_,), (high,) = MetricModel(Box.unit(2), points, values).belief(np.ones((1, 2))).interval
     assert values.max() < high < 1e4 * values.max()
+
+
+@pytest.mark.parametrize(("levels", "dimension", "widest"), [(3, 4, 0.5), (13, 2, 0.05)])
+def test_a_factorial_design_leaves_doubt_between_its_levels(levels, dimension, widest):
+    def stress(points):
+        return (1 / (0.2 + points)).sum(1)
+
+    points = np.array(list(product(np.linspace(0, 1, levels), repeat=dimension)))
+    probes = scattered(100, dimension)
+    low, high = MetricModel(Box.unit(dimension), points, stress(points)).belief(probes).interval
+    assert np.mean((low <= stress(probes)) & (stress(probes) <= high)) > 0.85
+    assert np.median(high - low) < widest * np.ptp(stress(points))

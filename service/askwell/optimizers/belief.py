@@ -25,6 +25,9 @@ VOUCHED = 0.3
 """Beyond this remoteness a prediction is extrapolated: in 2-D, 13% of a range from a lone run."""
 ERROR_FACTOR = 1.5
 FAR_FACTOR = 2.0
+GRID_ERROR = 0.1
+"""The least β on a grid, of the range. A result left out there says nothing of what lies between
+the levels, since others share each of its coordinates."""
 LEAST_POWER = 0.5
 """Of the warp, above the highest result. Undoing a logarithm there could give any number at all."""
 
@@ -63,7 +66,7 @@ class Belief:
 
 
 class Doubt:
-    def __init__(self, model: GaussianProcess, runs: Floats, noisy: bool) -> None:
+    def __init__(self, model: GaussianProcess, runs: Floats, noisy: bool, on_grid: bool) -> None:
         self.coverage = Coverage(runs)
         targets, isolation = model.factors.targets, self.coverage.remoteness_of_runs() ** 2
         mean, std = model.leave_one_out()
@@ -74,7 +77,9 @@ class Doubt:
             self._per_remoteness = max(float(signal @ isolation / (isolation @ isolation)), 0)
         else:
             self._per_remoteness = squares.sum() / isolation.sum()
-        self._range = np.ptp(targets)
+        self._range = float(np.ptp(targets))
+        if on_grid:
+            self._per_remoteness = max(self._per_remoteness, (GRID_ERROR * self._range) ** 2)
 
     def widened(self, std: Floats, remoteness: Floats) -> Floats:
         seen = self._excess * std**2 + self._per_remoteness * (ERROR_FACTOR * remoteness) ** 2

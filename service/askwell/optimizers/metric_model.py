@@ -64,6 +64,9 @@ class MetricModel:
         if not noisy:
             used = used[_apart(encoded[used], (sign or self._sign) * means[used])]
         self._rows = rows[first[used]]
+        self._on_grid = _is_grid(encoded[used][:, self._features.fine_columns])
+        if self._on_grid and not noisy:  # an exact fit of each level would leave the scale free
+            errors = np.fmax(errors, FINEST_DETAIL * np.ptp(means))
         with np.errstate(all="ignore"):
             self._model = GaussianProcess(
                 encoded[used],
@@ -109,7 +112,7 @@ class MetricModel:
     @cached_property
     def _doubt(self) -> Doubt:
         runs = self._model.factors.sample.offsets + self._model.centre
-        return Doubt(self._model, runs, self._noisy)
+        return Doubt(self._model, runs, self._noisy, self._on_grid)
 
     def _believe(self, features: Floats) -> Floats:
         """(4, n): the warped centre and doubt, the shift, and the remoteness."""
@@ -139,6 +142,11 @@ class MetricModel:
     def _in_units(self, warped: Floats) -> Floats:
         with np.errstate(over="ignore"):
             return self._sign * self._model.scale.values(heights_of(self._model, warped))
+
+
+def _is_grid(points: Floats) -> bool:
+    """Whether continuous coordinates each take few values, as in a factorial design."""
+    return points.size > 0 and all(2 * len(np.unique(c)) <= len(c) for c in points.T)
 
 
 def _merge_repeats(

@@ -9,6 +9,7 @@ from askwell.optimizers.bayesian.last_fits import LastFits
 from askwell.optimizers.bayesian.steps import Situation, global_step, local_step
 from askwell.optimizers.gp.features import Features
 from askwell.optimizers.gp.likelihood import FIT_ERRORS
+from askwell.optimizers.other_basins import gain_in_other_basins
 from askwell.optimizers.protocol import Results, Task
 
 
@@ -20,7 +21,16 @@ def remaining_gain(task: Task, results: Results) -> float:
     if task.outputs and results.residuals is not None:
         return remaining_misfit(task, results)
     signs = signs_of_gain(task, results)
-    return np.inf if signs is None else float(np.dot(signs, tuning.GAIN_WEIGHTS))
+    if signs is None:
+        return np.inf
+    feasible = results.within(task.domain) & (results.constraints <= 0).all(1)
+    best = int(np.nanargmin(np.where(feasible, results.objectives[:, 0], np.nan)))
+    try:
+        with np.errstate(all="ignore"):
+            unseen = gain_in_other_basins(task, results, best)
+    except FIT_ERRORS:
+        return np.inf
+    return max(float(np.dot(signs, tuning.GAIN_WEIGHTS)), unseen)
 
 
 @np.errstate(all="ignore")
