@@ -105,3 +105,12 @@ def test_results_with_one_of_two_objectives_teach_its_model():
     objectives[:10, 0], objectives[10:19, 1] = np.nan, np.nan
     point = next_point(Task(Box.unit(2), 40, objectives=2), points, objectives)
     assert point == pytest.approx([0.3, 0.3], abs=0.1)
+
+
+def test_the_search_for_another_basin_does_not_cling_to_the_bounds():
+    def dip(points):
+        return -np.exp(-bowl(points - 0.1) / 0.1)
+
+    later = Driver("auto", 4, 70).run(55, dip).points[-20:]
+    assert np.ptp(later, axis=0).min() > 0.5
+    assert np.mean(np.abs(later - 0.5) > 0.49) < 0.15

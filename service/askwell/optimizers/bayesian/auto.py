@@ -124,7 +124,7 @@ class Auto(ModelSearch):
             self.fits["global"],
             gap=tuning.GLOBAL_GAP * situation.diagonal,
             reach=reach,
-            std_factor=tuning.GLOBAL_STD_FACTOR,
+            std_factor=tuning.FINISHED_STD_FACTOR if finished else tuning.GLOBAL_STD_FACTOR,
             shape="many basins",
             clearance=finished * tuning.BASIN_RADIUS * situation.diagonal,
         )

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from askwell.optimizers.acquisition.ellipsoid import Ellipsoid
-from askwell.optimizers.acquisition.maximize import Maximizer
+from askwell.optimizers.acquisition.maximize import Acquisition, Maximizer
 from askwell.optimizers.bayesian import repeats, tuning, views
+from askwell.optimizers.bayesian.interior import InteriorScore
 from askwell.optimizers.bayesian.known import KnownResults
 from askwell.optimizers.bayesian.last_fits import LastFits
 from askwell.optimizers.bayesian.surrogate import Surrogate
@@ -106,7 +107,7 @@ def global_step(
     """Model the whole landscape, blind to detail finer than `gap`, and search it.
 
     It looks within `reach` of the best result, as a share of the box's diagonal, and no closer to
-    it than `clearance`.
+    it than `clearance`. With a clearance it is after another basin, and prefers the interior.
     """
     known, features, rng = situation.known, situation.features, situation.rng
     rows = views.landscape(known, 0 if known.task.noisy else gap)
@@ -119,7 +120,8 @@ def global_step(
     good = known.points[rows[(len(rows) * rng.random(150) ** 3).astype(int)]]
     near = region.scatter(good, 10 ** rng.uniform(-2, -0.5, len(good)) / reach, rng)
     anywhere = region.draw_in(features.domain.sample(100, rng))
-    search = maximizer_for(situation, surrogate, region, gap, tuning.GLOBAL_PENDING_GAP, clearance)
+    worth: Acquisition = InteriorScore(surrogate) if clearance else surrogate
+    search = maximizer_for(situation, worth, region, gap, tuning.GLOBAL_PENDING_GAP, clearance)
     found = search.search(np.concatenate([near, anywhere]))
     return None if found is None else Suggestion(found[0], "global", surrogate.worth(found[1]))
 
@@ -157,7 +159,7 @@ def _crowds(situation: Situation, point: Floats, extra_gain: float) -> bool:
 
 def maximizer_for(
     situation: Situation,
-    surrogate: Surrogate,
+    acquisition: Acquisition,
     region: Ellipsoid,
     told_gap: float,
     pending_gap: float,
@@ -170,4 +172,4 @@ def maximizer_for(
     if clearance:
         avoided = np.vstack([avoided, known.features[known.ranking[0]]])
         gaps = np.append(gaps, clearance)
-    return Maximizer(surrogate, region, avoided, gaps, situation.rng)
+    return Maximizer(acquisition, region, avoided, gaps, situation.rng)

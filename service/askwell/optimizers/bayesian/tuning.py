@@ -64,11 +64,16 @@ the tolerance."""
 BASIN_RADIUS = 0.07
 """Per axis. Global steps keep this far from a best result that is finished."""
 
+SURROUNDINGS, BOUND_AVERSION = 0.1, 2
+"""For the search after that: the standard deviation, per axis, of what a run shows, and a power on
+the share of it that lies inside the box."""
+
 GLOBAL_GAP = 0.015
 """Per axis. Finer detail is for local steps."""
 
-GLOBAL_STD_FACTOR = 1.2
-"""Fitted hyperparameters make a model surer than it should be."""
+GLOBAL_STD_FACTOR, FINISHED_STD_FACTOR = 1.2, 2.0
+"""Fitted hyperparameters make a model surer than it should be, and the more so once most of its
+results lie in one finished basin."""
 
 FIRST_REACH, REACH_AFTER_MISS = 0.3, 1.1
 """Global steps start near the best result, and look farther with each that finds nothing."""
