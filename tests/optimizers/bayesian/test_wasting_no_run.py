@@ -10,7 +10,7 @@ from askwell.optimizers.bayesian.last_fits import LastFits
 from askwell.optimizers.bayesian.surrogate import Surrogate
 from askwell.optimizers.domain import Box
 from askwell.optimizers.protocol import NO_TICKET, Results, Task
-from tests.support.optimizing import Driver, bowl
+from tests.support.optimizing import Driver, bowl, space_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -114,3 +114,12 @@ def test_the_search_for_another_basin_does_not_cling_to_the_bounds():
     later = Driver("auto", 4, 70).run(55, dip).points[-20:]
     assert np.ptp(later, axis=0).min() > 0.5
     assert np.mean(np.abs(later - 0.5) > 0.49) < 0.15
+
+
+def test_one_design_with_integers_is_not_run_over_and_over():
+    def cusp(points):
+        return np.sqrt(np.abs(points[:, 0] - 0.3 + 0.2 * points[:, 1])) + bowl(points[:, 1:])
+
+    integers = [{"name": name, "type": "int", "low": 0, "high": 7} for name in "abc"]
+    space = space_of([{"name": "x", "low": 0, "high": 1}, *integers])
+    assert near_repeats(Driver("auto", space, 60).run(60, cusp).points) <= 10

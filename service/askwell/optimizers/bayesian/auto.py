@@ -111,6 +111,10 @@ class Auto(ModelSearch):
         least = self.tolerance * self.known.gained
         if situation.nearly_repeats(step.point):
             least *= tuning.NEAR_REPEAT_PRICE
+            # Beside coarse coordinates the region cannot shrink, so false promises would go on.
+            exact = len(self.features.coarse) and not self.task.noisy
+            if exact and situation.gain_of_near_repeats(step.point) < least:
+                return None
         return step if step.log_gain >= np.log(least) else None
 
     def _global(self, situation: Situation) -> Suggestion | None:

@@ -12,7 +12,7 @@ from askwell.optimizers.bayesian.known import KnownResults
 from askwell.optimizers.bayesian.last_fits import LastFits
 from askwell.optimizers.bayesian.surrogate import Surrogate
 from askwell.optimizers.bayesian.trust_region import trust_region
-from askwell.optimizers.domain import Floats
+from askwell.optimizers.domain import Bools, Floats
 from askwell.optimizers.gp.features import Features, distances
 from askwell.optimizers.gp.likelihood import ModelError
 from askwell.optimizers.gp.priors import Shape
@@ -50,8 +50,17 @@ class Situation:
         return float(np.sqrt(self.features.domain.dimension))
 
     def nearly_repeats(self, point: Floats) -> bool:
-        offsets = np.abs(self.taken - point) / self.features.width
-        return bool((offsets.max(1) <= tuning.NEAR_REPEAT).any())
+        return bool(self._is_near(self.taken, point).any())
+
+    def gain_of_near_repeats(self, point: Floats) -> float:
+        """What the latest runs at this spot gained on the earlier ones. Infinite if few ran."""
+        known, latest = self.known, len(self.features.fine) + 1
+        values = known.objectives[known.feasible & self._is_near(known.points, point), 0]
+        return float(values[:-latest].min() - values.min()) if len(values) > latest else np.inf
+
+    def _is_near(self, points: Floats, point: Floats) -> Bools:
+        offsets = np.abs(points - point) / self.features.width
+        return np.asarray(offsets.max(1) <= tuning.NEAR_REPEAT)
 
 
 def local_surrogate(known: KnownResults, fits: LastFits) -> Surrogate:
