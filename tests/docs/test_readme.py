@@ -53,8 +53,9 @@ def test_a_loop_spends_its_budget_across_a_restart(
     assert (loop.returncode, printed in output) == (0, True)
 
 
-def test_the_documented_definition_is_accepted(sqlite_api):
-    definition = tomllib.loads(example("docs/problems.md", "toml"))
+@pytest.mark.parametrize("page", ["problems", "spaces"])
+def test_a_documented_definition_is_accepted(sqlite_api, page):
+    definition = tomllib.loads(example(f"docs/{page}.md", "toml"))
     assert sqlite_api.create(**definition).ask()["status"] == "ok"
 
 

@@ -1,6 +1,7 @@
 """The lifting beam, solved by the real CalculiX."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -39,6 +40,19 @@ def test_one_command_finds_a_lighter_beam_within_the_limits(beam):
     assert answer["best"]["metrics"]["mass"] < 0.85 * answer["start"]["metrics"]["mass"]
     assert answer["best"]["metrics"]["stress"] <= 160
     assert (beam.parent / "askwell.db").is_file()
+
+
+def test_the_readmes_commands_run_as_written(tmp_path, monkeypatch):
+    shutil.copytree(
+        EXAMPLE, tmp_path / "examples/calculix", ignore=shutil.ignore_patterns("askwell*")
+    )
+    monkeypatch.chdir(tmp_path)
+    readme = (EXAMPLE.parents[1] / "README.md").read_text()
+    check, run, report = (line.split()[2:] for line in readme.splitlines() if line[:2] == "$ ")
+    assert "62.8 kg" in run_askwell(*check).out
+    assert re.search(r"Best is trial \d+: mass = 46\.(0[5-9]|1[0-4])", run_askwell(*run).out)
+    assert run_askwell(*report).code == 0
+    assert list(tmp_path.rglob("beam.html"))
 
 
 def test_an_error_that_calculix_exits_0_on_is_quoted(beam):
