@@ -1,6 +1,6 @@
 """Intervals and the outlook after 50 runs of `auto`, against the truth and 50 more runs.
 
-python -m benchmarks.predictions [--tuning] [--instances 1 2] [--report-only]
+python -m benchmarks.predictions [--tuning] [--instances 2 3] [--report-only]
 """
 
 import argparse
@@ -99,7 +99,7 @@ def report(rows: list[Mapping[str, str]]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tuning", action="store_true", help="the families that are not held out")
-    parser.add_argument("--instances", type=int, nargs="+", default=[1, 2])
+    parser.add_argument("--instances", type=int, nargs="+", default=[2, 3])
     parser.add_argument("--results", type=Path, default=RESULTS / "predictions.csv")
     parser.add_argument("--report-only", action="store_true")
     options = parser.parse_args()
