@@ -70,7 +70,7 @@ def is_ambiguous(found: dict[Mark, Number]) -> bool:
 
 
 @dataclass
-class Evidence:
+class DecimalClues:
     """What the cells of one or more columns say about the decimal mark."""
 
     written: set[Mark] = field(default_factory=set)
@@ -83,7 +83,7 @@ class Evidence:
     """The first cell that can be read in two ways."""
 
     @classmethod
-    def of(cls, texts: Iterable[str], fits: Callable[[Number], bool] | None) -> "Evidence":
+    def of(cls, texts: Iterable[str], fits: Callable[[Number], bool] | None) -> "DecimalClues":
         evidence = cls()
         for text in texts:
             found = readings(text) if "." in text or "," in text else {}
@@ -97,7 +97,7 @@ class Evidence:
         return evidence
 
     @classmethod
-    def joined(cls, parts: Iterable["Evidence"]) -> "Evidence":
+    def joined(cls, parts: Iterable["DecimalClues"]) -> "DecimalClues":
         whole = cls()
         for part in parts:
             whole.written |= part.written
@@ -107,7 +107,7 @@ class Evidence:
 
 
 def decimal_mark(
-    column: Evidence, main: Evidence, extra: Evidence, usual: Mark | None
+    column: DecimalClues, main: DecimalClues, extra: DecimalClues, usual: Mark | None
 ) -> Mark | None:
     """`main` is of the wanted columns, and `usual` the mark that goes with the delimiter."""
     if usual and column.written | main.written <= {usual}:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from askwell_common import notation, units
 from askwell_common.errors import error_at, shown
-from askwell_common.notation import Evidence, Mark, Number
+from askwell_common.notation import DecimalClues, Mark, Number
 from askwell_common.tables.heading_row import HeadingRow
 from askwell_common.tables.sheets import Cell, Formatted, Row, column_letters, split_unit, word_of
 from askwell_common.units import Conversion, UnitError
@@ -126,14 +126,16 @@ def readers_for(
     indices = sorted(columns.keys() | headings.found.keys())
     readers = {index: _reader(headings, index, columns[index]) for index in indices}
     evidence = {
-        index: Evidence()
+        index: DecimalClues()
         if given or index in of_text
         else _evidence(headings, index, reader, cells)
         for index, reader in readers.items()
         for cells in [columns[index]]
     }
-    main = Evidence.joined(evidence[index] for index in headings.found)
-    extra = Evidence.joined(one for index, one in evidence.items() if index not in headings.found)
+    main = DecimalClues.joined(evidence[index] for index in headings.found)
+    extra = DecimalClues.joined(
+        one for index, one in evidence.items() if index not in headings.found
+    )
     for index, reader in readers.items():
         reader.mark = given or notation.decimal_mark(evidence[index], main, extra, usual)
         reader.mark_is_given, reader.ambiguous = bool(given), evidence[index].ambiguous
@@ -162,11 +164,11 @@ def _reader(headings: HeadingRow, index: int, cells: Iterable[Cell]) -> NumberRe
 
 def _evidence(
     headings: HeadingRow, index: int, reader: NumberReader, cells: list[Cell]
-) -> Evidence:
+) -> DecimalClues:
     wanted = headings.found.get(index)
     if wanted and wanted.labels:
-        return Evidence()
+        return DecimalClues()
     fits, convert = wanted.fits if wanted else None, reader.conversion()
     split = (split_unit(cell) for cell in cells if isinstance(cell, str))
     texts = (text for text, unit in split if not unit or units.converts(unit, reader.unit))
-    return Evidence.of(texts, (lambda number: fits(convert(number))) if fits else None)
+    return DecimalClues.of(texts, (lambda number: fits(convert(number))) if fits else None)
