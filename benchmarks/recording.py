@@ -1,8 +1,13 @@
 """A CSV of measurements that an interrupted benchmark can carry on from."""
 
 import csv
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+Row = dict[str, object]
+Jobs = Iterator[tuple[Row, Callable[[], Row]]]
 
 RESULTS = Path(__file__).parent / "results"
 
@@ -58,3 +63,13 @@ class Recording:
 
 def _cell(value: object) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def record_missing(path: Path, jobs: Jobs, values: list[str]) -> None:
+    """Measure each job whose key has no row yet, with one BLAS thread."""
+    recording = None
+    with threadpool_limits(1):
+        for key, measure in jobs:
+            recording = recording or Recording(path, list(key), values)
+            if not recording.has(key):
+                recording.add(key | measure())

@@ -1,18 +1,12 @@
 """Record what is still missing of a measurement, then print all that has been recorded."""
 
 import argparse
-from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
 from benchmarks.calibration import held_out, honesty, methods, nist, report, speed, tuning
 from benchmarks.calibration.case import BUDGET, Case, Runs
-from benchmarks.recording import RESULTS, Recording
-
-Row = dict[str, object]
-Jobs = Iterator[tuple[Row, Callable[[], Row]]]
+from benchmarks.recording import RESULTS, Jobs, Row, record_missing
 
 SUITES = {
     "tuning": tuning.FAMILIES,
@@ -79,12 +73,7 @@ def main(arguments: list[str] | None = None) -> None:
         parser.error("certified needs --nist")
     if options.measurement in MEASUREMENTS:
         jobs, values = MEASUREMENTS[options.measurement]
-        path, recording = options.results / f"{options.measurement}.csv", None
-        with threadpool_limits(1):
-            for key, measure in jobs(options):
-                recording = recording or Recording(path, list(key), values)
-                if not recording.has(key):
-                    recording.add(key | measure())
+        record_missing(options.results / f"{options.measurement}.csv", jobs(options), values)
     print("\n".join(report.lines(options.results)))
 
 

@@ -6,16 +6,11 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
-from benchmarks.recording import RESULTS, Recording
+from benchmarks.recording import RESULTS, Jobs, Row, record_missing
 from benchmarks.sources import methods, report, speed, welding
 from benchmarks.sources.curves import curve_pairs
 from benchmarks.sources.methods import AnyPair
 from benchmarks.sources.pairs import pairs
-
-Row = dict[str, object]
-Jobs = Iterator[tuple[Row, Callable[[], Row]]]
 
 SUITES: dict[str, Callable[[range], Sequence[AnyPair]]] = {
     "held-out": partial(pairs, "held-out"),
@@ -73,12 +68,7 @@ def main(arguments: list[str] | None = None) -> None:
     options = parser.parse_args(arguments)
     if options.measurement in MEASUREMENTS:
         jobs, values = MEASUREMENTS[options.measurement]
-        path, recording = options.results / f"{options.measurement}.csv", None
-        with threadpool_limits(1):
-            for key, measure in jobs(options):
-                recording = recording or Recording(path, list(key), values)
-                if not recording.has(key):
-                    recording.add(key | measure())
+        record_missing(options.results / f"{options.measurement}.csv", jobs(options), values)
     print("\n".join(report.lines(options.results)))
 
 
