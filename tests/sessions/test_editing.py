@@ -34,6 +34,22 @@ def test_a_retracted_trial_can_be_corrected_but_not_by_a_delayed_duplicate(api):
     assert session.best() == corrected
 
 
+@pytest.mark.parametrize(
+    ("mistake", "correction", "state"),
+    [({"failed": "exit code 1"}, {}, "completed"), ({}, {"failed": "a bad mesh"}, "failed")],
+)
+def test_a_correction_may_change_only_the_verdict(api, mistake, correction, state):
+    session = api.create()
+    trial = session.tell(session.next(), value=2, **mistake)
+    session.tell(trial, 409, value=2, **correction)
+    session.retract(trial)
+
+    assert session.tell(trial, value=2, **mistake)["state"] == "retracted"
+    assert session.tell(trial, value=2, **correction)["state"] == state
+    session.retract(trial)
+    assert session.tell(trial, value=2, **correction)["state"] == "retracted"
+
+
 @pytest.mark.parametrize("algorithm", ["auto", "jade"])
 def test_the_optimizer_forgets_a_retracted_result(sqlite_api, algorithm):
     def continuation(mistake):

@@ -88,10 +88,13 @@ def _is_news(transaction: Transaction, trial: Trial, result: Result, report: Rep
     is_repeat = repeats(transaction, trial, result, report)
     if trial.state == TrialState.RETRACTED:
         # A delayed duplicate must not bring back the very result that was retracted.
-        return result.state != TrialState.EXPIRED and not (is_repeat and trial.told_order)
-    # An edit since the first tell may have changed the verdict on the same numbers.
-    was_usable = trial.state == TrialState.COMPLETED and not report.failed and not report.retry
-    if is_repeat and (was_usable or (result.state, result.reason) == (trial.state, trial.reason)):
+        is_duplicate = (
+            is_repeat
+            and trial.told_order is not None
+            and _ends_alike(result, report, *_retracted_ending(transaction, trial))
+        )
+        return result.state != TrialState.EXPIRED and not is_duplicate
+    if is_repeat and _ends_alike(result, report, trial.state, trial.reason):
         return False
     stored = trial.reason or json.dumps(trial.metrics, ensure_ascii=False)
     raise ConflictError(
@@ -99,6 +102,19 @@ def _is_news(transaction: Transaction, trial: Trial, result: Result, report: Rep
         "To correct it, retract the trial and tell it again",
         trial=TrialView.of(trial, transaction.definition).model_dump(mode="json"),
     )
+
+
+def _ends_alike(result: Result, report: Report, state: object, reason: object) -> bool:
+    # An edit since the first tell may have changed the verdict on the same numbers.
+    was_usable = state == TrialState.COMPLETED and not report.failed and not report.retry
+    return was_usable or (result.state, result.reason) == (state, reason)
+
+
+def _retracted_ending(transaction: Transaction, trial: Trial) -> tuple[object, object]:
+    """The state and the reason that it had when it was last retracted."""
+    retractions = transaction.log.retractions(trial.number)
+    held = retractions[-1].details if retractions else {}  # an edited export may lack them
+    return held.get("state", TrialState.COMPLETED), held.get("failure")
 
 
 def _apply(transaction: Transaction, trial: Trial, result: Result, report: Report) -> None:

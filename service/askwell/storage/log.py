@@ -167,8 +167,10 @@ class Log:
         return [Event(**row._asdict()) for row in self._page(events, after, limit)]
 
     def edits_since(self, time: float) -> list[Event]:
-        query = _select(events).where(events.c.action == "edited", events.c.time >= time)
-        return [Event(**row._asdict()) for row in self._run(query.order_by(events.c.number))]
+        return self._events(events.c.action == "edited", events.c.time >= time)
+
+    def retractions(self, trial: int) -> list[Event]:
+        return self._events(events.c.action == "retracted", events.c.trial == trial)
 
     def add_events(self, new: Sequence[Event]) -> None:
         self._append(events, [vars(event) for event in new])
@@ -190,6 +192,10 @@ class Log:
         # Sorted here, because ORDER BY would tempt SQLite away from the selective index.
         found = (Trial(**row._asdict()) for row in self._run(query, **values))
         return sorted(found, key=lambda trial: trial.number)
+
+    def _events(self, *conditions: sa.ColumnElement[bool]) -> list[Event]:
+        query = _select(events).where(*conditions).order_by(events.c.number)
+        return [Event(**row._asdict()) for row in self._run(query)]
 
     def _page(
         self, table: sa.Table, after: int, limit: int | None
