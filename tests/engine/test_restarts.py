@@ -60,7 +60,7 @@ def test_unreadable_optimizer_state_is_reported_and_rebuilt_from_the_log(tmp_pat
 
 
 class Broken(InProcess):
-    def run(self, function, *arguments):
+    def run(self, work, function, *arguments):
         raise FloatingPointError("overflow")
 
 
@@ -74,13 +74,20 @@ def test_a_failing_optimizer_still_yields_a_valid_point_and_says_why(tmp_path, c
         assert step(service, name).origin != "fallback"
 
 
+def test_a_stop_rule_whose_model_fails_holds_up_no_ask(tmp_path, caplog):
+    with closing(Service.open(str(tmp_path / "askwell.db"))) as service:
+        name = start(service, stop={"gain": 0.1})
+        assert step(Service(service.database, Broken()), name).state == "completed"
+        assert "overflow" in caplog.text
+
+
 class Held(InProcess):
     """Keeps an ask inside its optimiser until it is released."""
 
     def __init__(self):
         self.entered, self.release = threading.Event(), threading.Event()
 
-    def run(self, function, *arguments):
+    def run(self, work, function, *arguments):
         self.entered.set()
         assert self.release.wait(60)
         return function(*arguments)
@@ -110,6 +117,7 @@ def test_writes_go_ahead_during_a_fit_and_the_ask_heeds_them(database):
             service, name, lambda: editing.edit(service, name, edit, "test")
         ).trials
         assert trial.parameters["x"] >= 4.9
+        assert trial.origin != "fallback"
 
         retracting.retract(service, name, trial.id, retracting.Retraction(reason="no"), "test")
         late = ask_around(

@@ -1,11 +1,13 @@
 """Stopping early: once the target is reached, or a further gain is unlikely."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from askwell.engine import estimates
 from askwell.engine.encoding import PackedCurves
 from askwell.engine.pool import Compute
+from askwell.errors import BusyError
 from askwell.problem import losses
 from askwell.problem.definition import Definition
 from askwell.problem.stored import read_definition
@@ -13,6 +15,8 @@ from askwell.sessions.transaction import SERVER, Transaction
 from askwell.sessions.views import worked_out
 from askwell.storage.records import Trial, TrialState
 from askwell.wording import quantity
+
+logger = logging.getLogger(__name__)
 
 
 def note_results(transaction: Transaction, results: Sequence[Trial]) -> None:
@@ -37,6 +41,15 @@ class StopCheck:
 
     def reason(self, compute: Compute) -> str | None:
         definition = read_definition(self.definition)
+        try:
+            return self._reason(definition, compute)
+        except BusyError:
+            raise
+        except Exception:  # a cluster must not idle over one bad fit
+            logger.exception("Session %r: cannot tell whether to stop", definition.name)
+            return None
+
+    def _reason(self, definition: Definition, compute: Compute) -> str | None:
         rule, (objective, *_) = definition.stop, definition.objectives
         reached = _target_reached(definition, self.results)
         if rule is None or (reached and not definition.noisy):
