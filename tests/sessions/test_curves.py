@@ -107,6 +107,16 @@ def test_curves_travel_in_an_export(api):
     assert merged.best()["metrics"]["misfit"] == pytest.approx(5)
 
 
+def test_a_failure_does_not_keep_out_an_exports_curves_of_the_same_point(sqlite_api):
+    session, merged = sqlite_api.create(measured=TC1), sqlite_api.create(measured=TC1)
+    session.add({"x": 1, "y": 1}, curves={"tc1": LINE})
+    merged.add({"x": 1, "y": 1}, failed="no licence")
+    export = download(session, format="json")
+
+    assert [upload(merged, export)["imported"] for _ in range(2)] == [1, 0]
+    assert merged.best()["metrics"]["misfit"] == pytest.approx(1)
+
+
 def test_a_data_loggers_curve_fits_in_a_request(sqlite_api):
     x = np.linspace(0, 1, 100_000)
     session = sqlite_api.create(measured={"name": "tc1", "x": x.tolist(), "y": x.tolist()})

@@ -6,6 +6,7 @@ import uuid
 import pytest
 
 from tests.support.api import definition
+from tests.support.transfer import download, rows_of, upload
 
 WELD = [
     {"name": "current", "low": 120, "high": 260},
@@ -125,3 +126,31 @@ def test_accents_are_the_same_however_they_are_typed(sqlite_api):
     session = sqlite_api.session(sent["name"])
     assert name.startswith(composed)
     assert session.tell(session.next(), metrics={typed: 1})["metrics"] == {composed: 1}
+
+
+def test_a_csv_export_judges_the_limits_on_quantities(sqlite_api):
+    session = sqlite_api.create(
+        quantities=[{"name": "area", "formula": "x * y"}, {"name": "cost", "formula": "2 * value"}],
+        parameter_constraints="area <= 4",
+        outcome_constraints="cost <= 10",
+    )
+    for x, value in ((1, 5), (2, 6), (5, 1)):
+        session.add({"x": x, "y": 1}, value=value)
+
+    assert [trial["feasible"] for trial in session.trials()] == [True, False, False]
+    assert [row["feasible"] for row in rows_of(download(session))] == ["true", "false", "false"]
+
+
+def test_an_import_converts_what_was_told_of_a_quantity(sqlite_api):
+    def weighing_in(unit, density):
+        mass = {"name": "mass", "formula": f"{density} * volume", "unit": unit}
+        return sqlite_api.create(quantities=mass)
+
+    in_kilograms, in_grams = weighing_in("kg", 8), weighing_in("g", 8000)
+    in_kilograms.add({"x": 1, "y": 1}, value=1, metrics={"mass": 2}, std_errors={"mass": 0.5})
+    in_grams.add({"x": 0, "y": 0}, value=3)
+
+    upload(in_grams, download(in_kilograms, format="json"))
+
+    imported = in_grams.trials()[-1]
+    assert (imported["metrics"]["mass"], imported["std_errors"]) == (2000, {"mass": 500})

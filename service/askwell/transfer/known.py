@@ -65,8 +65,9 @@ class Sieve:
             return
         new = []
         for run in self.findings.runs:
-            if twins := alike.get(self._key(self._unrounded(run, exported.get(run.exported_as)))):
-                twin = twins.popleft()
+            twins = alike[self._key(self._unrounded(run, exported.get(run.exported_as)))]
+            if twin := next((twin for twin in twins if not _is_outdone(twin, run.trial)), None):
+                twins.remove(twin)
                 retracted = ", where it was retracted" if twin.state == TrialState.RETRACTED else ""
                 self.findings.skip(
                     run.row, f"it is already there as trial {twin.number}{retracted}"
@@ -89,6 +90,12 @@ class Sieve:
 
     def _key(self, trial: Trial) -> Hashable:
         return tuple(map(_comparable, self._values(trial)))
+
+
+def _is_outdone(known: Trial, new: Trial) -> bool:
+    """A failure has the same metrics as a result that consists of curves: none."""
+    failed_without_curves = known.state == TrialState.FAILED and known.curve_distance is None
+    return failed_without_curves and new.curve_distance is not None
 
 
 def _comparable(value: object) -> Hashable:

@@ -21,7 +21,7 @@ CONVERTED = {"parameters", "metrics", "non_finite", "std_errors"}
 
 
 def results_in(saved: Archive, definition: Definition) -> Findings:
-    conversions = _conversions(saved.session.definition, definition)
+    conversions = _conversions(saved, definition)
     candidates = Findings()
     for trial in saved.trials:
         fields = {name: value for name, value in trial if name in CARRIED}
@@ -48,12 +48,14 @@ def results_in(saved: Archive, definition: Definition) -> Findings:
     return findings
 
 
-def _conversions(exported: Definition, definition: Definition) -> dict[str, Conversion]:
-    found = {}
+def _conversions(saved: Archive, definition: Definition) -> dict[str, Conversion]:
+    exported, found = saved.session.definition, {}
+    told = {name for trial in saved.trials for name in trial.metrics | trial.std_errors}
+    without_values = exported.worked_out.keys() - told
     for name, unit in exported.units.items():
         wanted = definition.units.get(definition.spelt(name))
         try:
-            if name not in exported.worked_out and (convert := conversion(unit, wanted)).changes:
+            if name not in without_values and (convert := conversion(unit, wanted)).changes:
                 found[name] = convert
         except UnitError as error:
             raise InvalidError(

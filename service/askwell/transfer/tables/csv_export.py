@@ -6,9 +6,10 @@ from collections.abc import Iterable, Sequence
 
 from askwell import limits
 from askwell.errors import ConflictError
-from askwell.problem import losses, outcomes
+from askwell.problem import losses
 from askwell.problem.definition import Definition
 from askwell.problem.fields import Value
+from askwell.sessions.views import worked_out
 from askwell.storage.records import Trial, TrialState
 from askwell.transfer.report import Role
 from askwell.transfer.tables.headings import LEADING, TRAILING, prefixed, split_prefix, timestamp
@@ -43,13 +44,13 @@ def write(definition: Definition, trials: Sequence[Trial], decimal: Mark) -> byt
         )
     lines = [_line(headings, decimal)]
     for trial in trials:
-        own = _own_fields(trial, definition)
-        worked_out = outcomes.metrics_of(definition, trial)
+        whole = worked_out(definition, trial)
+        own = _own_fields(whole, definition)
         cells = [
             *map(own.get, LEADING),
             *map(trial.parameters.get, parameters),
             *(trial.metrics.get(name, trial.non_finite.get(name)) for name in metrics),
-            *map(worked_out.get, definition.worked_out),
+            *map(whole.metrics.get, definition.worked_out),
             *map(trial.std_errors.get, std_errors),
             *map(own.get, TRAILING),
         ]
