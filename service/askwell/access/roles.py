@@ -1,12 +1,11 @@
 """Who may do what."""
 
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
 from askwell.errors import ForbiddenError
-from askwell.problem.fields import shown
+from askwell.problem.fields import composed, shown
 
 
 class Role(StrEnum):
@@ -25,7 +24,7 @@ class Caller:
     """None for all."""
 
     def sees(self, session: str) -> bool:
-        return self.sessions is None or _composed(session) in map(_composed, self.sessions)
+        return self.sessions is None or composed(session) in map(composed, self.sessions)
 
     def may(self, role: Role) -> bool:
         return list(Role).index(self.role) >= list(Role).index(role)
@@ -39,11 +38,6 @@ class Caller:
             raise ForbiddenError(
                 f"the token {self.name!r} does not cover the session {shown(session)}; use another"
             )
-
-
-def _composed(name: str) -> str:
-    """macOS types an accent apart from its letter."""
-    return unicodedata.normalize("NFC", name)
 
 
 LOCAL = Caller("local", Role.ADMIN)

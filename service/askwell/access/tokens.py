@@ -6,14 +6,8 @@ import secrets
 import time
 from collections.abc import Sequence
 
-from askwell.access.roles import LOCAL, Caller
-from askwell.access.roles import Role as Role
-from askwell.errors import (
-    ConflictError,
-    InvalidError,
-    NotFoundError,
-    UnauthenticatedError,
-)
+from askwell.access.roles import LOCAL, Caller, Role
+from askwell.errors import ConflictError, InvalidError, NotFoundError, UnauthenticatedError
 from askwell.problem.fields import shown
 from askwell.sessions.service import Service
 from askwell.storage import catalogue

@@ -6,6 +6,7 @@ from fastapi import Query
 
 from askwell.analysis import predictions
 from askwell.analysis.best import Best, best_of
+from askwell.analysis.fit import Fit, fit_of
 from askwell.analysis.morning_check import MorningCheck, morning_check
 from askwell.analysis.precedences import Precedences, precedences
 from askwell.analysis.relaxing import Margins, with_relaxations
@@ -87,3 +88,9 @@ async def margins(name: SessionName, caller: Viewer, run: Run) -> Margins:
 async def sources(name: SessionName, caller: Viewer, run: Run) -> Sources:
     """How well each earlier session and each cheap level agrees with the real results."""
     return await run.modelling(sources_of, await run.slow(Snapshot.take, name))
+
+
+@router.get("/sessions/{name}/fit")
+async def fit(name: SessionName, caller: Viewer, run: Run) -> Fit:
+    """The parameters that match the measured data best, and how well each is known."""
+    return await run.modelling(fit_of, await run.slow(Snapshot.take, name))

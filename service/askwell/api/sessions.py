@@ -4,7 +4,7 @@ from fastapi import Response
 from pydantic import BaseModel
 
 from askwell import limits
-from askwell.access.tokens import Role
+from askwell.access.roles import Role
 from askwell.api.access import Admin, Viewer, Worker
 from askwell.api.context import Run
 from askwell.api.routing import After, Limit, SessionName, router_for

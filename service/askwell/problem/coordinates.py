@@ -20,10 +20,9 @@ from askwell.problem.equalities import Equalities
 from askwell.problem.exact_sums import ExactSums
 from askwell.problem.fields import Values
 from askwell.problem.parameters import Parameter
-from askwell.problem.polytope import Bools
 from askwell.problem.presence import absent_names, without_absent
 from askwell.problem.quantities import reached_from
-from askwell.problem.scales import Floats
+from askwell.problem.scales import Bools, Floats
 from askwell_common.formulas.tree import compiled
 
 

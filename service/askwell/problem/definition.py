@@ -6,19 +6,10 @@ from typing import Self
 from pydantic import PrivateAttr, model_validator
 
 from askwell import limits
-from askwell.problem.comparisons import (
-    check_comparisons,
-    check_equality,
-    check_numeric,
-)
+from askwell.problem.comparisons import check_comparisons, check_equality, check_numeric
 from askwell.problem.definition_fields import EXAMPLE, Objective, SessionName, Stop
 from askwell.problem.derived import Derived
-from askwell.problem.fields import (
-    listed,
-    repeated,
-    shown,
-    suggestion,
-)
+from askwell.problem.fields import listed, repeated, shown, suggestion
 from askwell.problem.measured import MISFIT
 from askwell.problem.parameters import Parameter
 from askwell.problem.quantities import reached_from

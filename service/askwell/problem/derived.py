@@ -5,15 +5,11 @@ from dataclasses import replace
 from functools import cached_property
 
 from askwell.problem import constraints
-from askwell.problem.comparisons import (
-    equation_of,
-)
+from askwell.problem.comparisons import equation_of
 from askwell.problem.constraints import Inequality
 from askwell.problem.definition_fields import DefinitionFields, Objective
 from askwell.problem.exact_sums import tolerance_of
-from askwell.problem.fields import (
-    composed,
-)
+from askwell.problem.fields import composed
 from askwell.problem.linear import Linear
 from askwell.problem.measured import MISFIT, Measured
 from askwell.problem.parameters import Parameter

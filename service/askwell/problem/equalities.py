@@ -11,8 +11,8 @@ import numpy as np
 
 from askwell.problem.linear import Linear
 from askwell.problem.parameters import Parameter
-from askwell.problem.polytope import SLACK, Bools, Polytope
-from askwell.problem.scales import Floats, Stepped
+from askwell.problem.polytope import SLACK, Polytope
+from askwell.problem.scales import Bools, Floats, Stepped
 
 NEARLY_AT_BOUND = 1e-5
 """Of the range. A climb stops a hair short of a face, where a share of exactly 0 is meant."""

@@ -7,11 +7,7 @@ from typing import Self
 from pydantic import model_validator
 
 from askwell import limits
-from askwell.problem.fields import (
-    Scalar,
-    listed,
-    repeated,
-)
+from askwell.problem.fields import Scalar, listed, repeated
 from askwell.problem.orders import check_order
 from askwell.problem.parameter_fields import ParameterFields
 from askwell.problem.scales import is_number

@@ -3,11 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from askwell.problem.scales import Floats
-
-Bools = NDArray[np.bool_]
+from askwell.problem.scales import Bools, Floats
 
 SLACK = 1e-11
 """What rounding may leave of a bound or an equation."""

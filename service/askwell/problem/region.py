@@ -10,10 +10,9 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from askwell.problem.scales import Floats
+from askwell.problem.scales import Bools, Floats
 
 ANCHORS = 128
-Bools = NDArray[np.bool_]
 
 
 class EmptyRegionError(ValueError):

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from askwell.problem.fields import Value
 
 Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
 
 DIGITS = 10
 """Solvers read fields of 16 to 20 characters, and some cut a longer number off in silence."""

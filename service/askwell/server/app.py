@@ -9,7 +9,7 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from askwell import dashboard
-from askwell.api import analysis, documentation, errors, fit, monitoring, sessions, transfer, trials
+from askwell.api import analysis, documentation, errors, monitoring, sessions, transfer, trials
 from askwell.api.context import Runner
 from askwell.engine.pool import WorkerPool
 from askwell.server import process
@@ -34,7 +34,7 @@ def create_app(service: Service) -> FastAPI:
         lifespan=lifespan,
         generate_unique_id_function=lambda route: route.name,
     )
-    for routes in (sessions, trials, analysis, fit, transfer, monitoring, documentation):
+    for routes in (sessions, trials, analysis, transfer, monitoring, documentation):
         app.include_router(routes.router)
     dashboard.install(app)
     errors.install(app)

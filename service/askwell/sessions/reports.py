@@ -15,15 +15,7 @@ from pydantic import (
 )
 
 from askwell import limits
-from askwell.problem.fields import (
-    Flag,
-    Input,
-    Label,
-    Name,
-    Prose,
-    Setting,
-    shown,
-)
+from askwell.problem.fields import Flag, Input, Label, Name, Prose, Setting, shown
 from askwell.problem.scales import is_number
 
 NUMBER_TEXT = re.compile(r"[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|nan|inf|infinity)", re.I | re.A)
