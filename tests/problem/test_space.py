@@ -77,6 +77,7 @@ def total(count):
     ],
     ids=["simplex", "corner", "slab", "ring", "ball", "mixture", "ordered"],
 )
+@pytest.mark.slow
 def test_a_tiny_region_is_sampled_and_repaired_into(parameters, constraint):
     definition = define(parameters, [constraint])
     space, rng = Space.of(definition), np.random.default_rng(1)

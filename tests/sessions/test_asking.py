@@ -47,6 +47,7 @@ def test_an_ask_needs_no_body(api, body):
     assert api.create().call("POST", "/ask", body, headers=form)["status"] == "ok"
 
 
+@pytest.mark.slow
 def test_asks_on_two_servers_never_overspend(tmp_path, database):
     one, two = Server(tmp_path, database).launch(), Server(tmp_path, database).launch()
     try:  # both started at once, on an empty database
@@ -63,6 +64,7 @@ def test_asks_on_two_servers_never_overspend(tmp_path, database):
         one.stop(), two.stop()
 
 
+@pytest.mark.slow
 def test_a_straggler_holds_up_no_generation(api):
     session = api.create(algorithm="jade", options={"population": 8})
     trials = session.take(8)
@@ -127,6 +129,7 @@ def test_trials_come_in_pages(api):
     assert [t["id"] for t in session.trials(state="running", after=1, limit=2)] == [2, 4]
 
 
+@pytest.mark.slow
 def test_a_session_shows_how_its_algorithm_adapts(api):
     session = api.create(algorithm="jade", options={"population": 5}, budget=25)
     session.run(25)
@@ -141,6 +144,7 @@ def test_a_session_shows_how_its_algorithm_adapts(api):
     }
 
 
+@pytest.mark.slow
 def test_the_last_generation_is_listed_once_on_any_page_and_after_the_budget_grows(api):
     session = api.create(algorithm="jade", options={"population": 5}, budget=20)
     session.run(20)

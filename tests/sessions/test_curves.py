@@ -117,6 +117,7 @@ def test_a_failure_does_not_keep_out_an_exports_curves_of_the_same_point(sqlite_
     assert merged.best()["metrics"]["misfit"] == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_a_data_loggers_curve_fits_in_a_request(sqlite_api):
     x = np.linspace(0, 1, 100_000)
     session = sqlite_api.create(measured={"name": "tc1", "x": x.tolist(), "y": x.tolist()})

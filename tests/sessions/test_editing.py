@@ -2,6 +2,7 @@ import pytest
 
 from askwell.optimizers.registry import ALGORITHMS
 from tests.support.api import PLANE, bowl
+from tests.support.marks import slow_except
 
 GAS = {"name": "gas", "type": "choice", "choices": ["Ar", "CO2"]}
 
@@ -50,6 +51,7 @@ def test_a_correction_may_change_only_the_verdict(api, mistake, correction, stat
     assert session.tell(trial, value=2, **correction)["state"] == "retracted"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["auto", "jade"])
 def test_the_optimizer_forgets_a_retracted_result(sqlite_api, algorithm):
     def continuation(mistake):
@@ -65,6 +67,7 @@ def test_the_optimizer_forgets_a_retracted_result(sqlite_api, algorithm):
     assert continuation(mistake=-100) == continuation(mistake=100)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("algorithm", "options"), [("auto", {"tolerance": 0}), ("jade", {})])
 def test_the_optimizer_learns_from_what_was_really_run(sqlite_api, algorithm, options):
     session = sqlite_api.create(
@@ -95,6 +98,7 @@ def test_moved_bounds_bind_new_points_and_keep_old_results(api):
     assert edited["details"]["parameters"]["to"][0]["low"] == 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["auto", "jade-sigmoid"])
 def test_a_new_choice_gets_tried_and_old_trials_keep_their_labels(sqlite_api, algorithm):
     session = sqlite_api.create(parameters=[*PLANE, GAS], algorithm=algorithm)
@@ -128,6 +132,7 @@ def test_a_new_parameter_needs_the_value_that_earlier_trials_ran_with(api):
     assert [t["parameters"]["gas"] for t in session.ask(count=9)["trials"]] == ["CO2", "CO2"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["auto", "jade-sigmoid"])
 def test_a_raised_budget_continues_without_a_second_initial_design(sqlite_api, algorithm):
     session = sqlite_api.create(algorithm=algorithm, budget=15)
@@ -170,7 +175,7 @@ def test_a_bad_edit_changes_nothing(api, changes, named):
     assert session.get() == before
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", slow_except(ALGORITHMS, "jade"))
 def test_every_algorithm_lives_through_a_whole_session(sqlite_api, algorithm):
     def weld(p):
         return {"value": bowl(p) + len(p["gas"]), "depth": p["x"]}

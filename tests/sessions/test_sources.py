@@ -18,6 +18,7 @@ def earlier(api, **fields):
     return session
 
 
+@pytest.mark.slow
 def test_a_deleted_source_still_guides_and_its_results_never_count(api):
     old = earlier(api)
     session = api.create(algorithm="auto", learn_from=old.name)
@@ -31,6 +32,7 @@ def test_a_deleted_source_still_guides_and_its_results_never_count(api):
     assert (source["name"], source["results"], source["agreement"]) == (old.name, 15, None)
 
 
+@pytest.mark.slow
 def test_a_source_with_nothing_in_common_is_refused_saying_why(sqlite_api):
     def refusal(old, **fields):
         return sqlite_api.refuse(**{"algorithm": "auto", "learn_from": old, **fields})

@@ -27,6 +27,7 @@ def test_steps_are_decimal_and_reach_the_end(create):
     assert session.ask()["status"] == "exhausted"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_log_range_keeps_its_bounds_exactly(create, sign):
     session = create(parameters={"name": "x", "low": 0.0001, "high": 0.2, "log": True}, budget=15)
@@ -74,6 +75,7 @@ def test_a_repeat_has_exactly_the_values_of_an_earlier_trial(sqlite_api):
     assert repeat in earlier
 
 
+@pytest.mark.slow
 def test_parallel_asks_on_choices_never_repeat(create):
     session = create(parameters=[choice("a", 3), choice("b", 3), choice("c", 4)], budget=30)
     running = session.take(4)
@@ -84,6 +86,7 @@ def test_parallel_asks_on_choices_never_repeat(create):
     assert len(set(points(session))) == 30
 
 
+@pytest.mark.slow
 def test_a_vast_grid_is_never_enumerated(create):
     parameters = [{"name": f"x{i}", "type": "int", "low": 1, "high": 20} for i in range(12)]
     session = create(parameters=parameters)
@@ -91,6 +94,7 @@ def test_a_vast_grid_is_never_enumerated(create):
     assert len(set(points(session))) == 20
 
 
+@pytest.mark.slow
 def test_asks_without_tells_spread_out(sqlite_api):
     session = sqlite_api.create(algorithm="auto")
     session.run(15)
@@ -98,6 +102,7 @@ def test_asks_without_tells_spread_out(sqlite_api):
     assert min(dist(a, b) for a, b in combinations(batch, 2)) > 0.01
 
 
+@pytest.mark.slow
 def test_shares_never_sum_to_more_than_one(create):
     shares = [{"name": name, "low": 0, "high": 1} for name in "abcd"]
     session = create(parameters=shares, parameter_constraints="a + b + c + d <= 1")
@@ -113,6 +118,7 @@ def test_a_narrow_band_on_a_grid_is_exhausted(create):
     assert session.ask()["status"] == "exhausted"
 
 
+@pytest.mark.slow
 def test_seven_integers_stay_in_increasing_order(create):
     session = create(
         parameters=[{"name": f"n{i}", "type": "int", "low": 200, "high": 8000} for i in range(7)],

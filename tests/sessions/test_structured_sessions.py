@@ -5,6 +5,7 @@ import math
 import pytest
 
 from askwell.optimizers.registry import ALGORITHMS
+from tests.support.marks import slow_except
 
 SEAMS = {"name": "seams", "items": ["A", "B", "C", "D"], "reversible": True, "before": [["A", "C"]]}
 MODE = {"name": "mode", "choices": ["steady", "pulsed"]}
@@ -41,7 +42,7 @@ def assert_never_restarted(session):
     assert "fallback" not in {trial["origin"] for trial in session.trials()}
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", slow_except(ALGORITHMS, "de", "sobol"))
 def test_every_algorithm_suggests_valid_points(sqlite_api, algorithm):
     session = sqlite_api.create(**EVERYTHING, algorithm=algorithm, budget=18)
     for _ in range(3):
@@ -61,6 +62,7 @@ def test_a_small_order_runs_each_sequence_once_and_is_done(sqlite_api, algorithm
     assert session.ask()["status"] == "done"
 
 
+@pytest.mark.slow
 def test_contradictory_equalities_are_refused(sqlite_api):
     for limits in (["ar + co2 == 50", "ar + co2 == 60"], ["ar + co2 + he == 301"]):
         assert "contradict" in sqlite_api.refuse(parameters=GASES, parameter_constraints=limits)

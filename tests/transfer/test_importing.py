@@ -2,6 +2,8 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from askwell import limits
 from tests.support.api import PLANE, Api, bowl
 from tests.support.transfer import download, saved, upload, workbook
@@ -66,6 +68,7 @@ def test_a_second_import_does_not_bring_back_what_was_retracted(sqlite_api):
     assert all("retracted" in problem["message"] for problem in report["problems"])
 
 
+@pytest.mark.slow
 def test_the_same_file_from_several_callers_at_once_is_imported_once(api):
     session = api.create()
     table = "x,y,value\n" + "".join(f"{i / 100},0,{i}\n" for i in range(300))
@@ -127,6 +130,7 @@ def test_columns_are_mapped_in_the_query(sqlite_api):
     assert (trial["parameters"], trial["metrics"]) == ({"x": 1, "y": 2}, {"value": 3})
 
 
+@pytest.mark.slow
 def test_what_is_no_table_for_a_session_is_refused(sqlite_api):
     session = sqlite_api.create()
     upload(sqlite_api.session("nobody"), "x,y,value\n1,1,1", expect=404)
