@@ -10,14 +10,25 @@ from askwell_common.errors import Fault, shown
 from askwell_common.tables import summaries
 from askwell_common.tables.heading_row import HeadingRow
 from askwell_common.tables.numbers import is_absent
-from askwell_common.tables.sheets import COMMENT_MARK, Row, is_number, text_of, word_of
+from askwell_common.tables.sheets import (
+    COMMENT_MARK,
+    ROWS_SAMPLED,
+    Row,
+    is_number,
+    text_of,
+    word_of,
+)
 from askwell_common.tables.spelling import loosely, unguarded
 
 MOST_ROWS_SUMMED = 300
-ROWS_SAMPLED = 1000
 _SUMMARY = re.compile(
     r"(grand|sub)?totals?|sum(me)?|mean|average|avg|median|st(an)?d(ard)?(dev(iation)?)?|sd"
     r"|mittelwert|moyenne|合計|平均"
+)
+# Unlike a baseline or a reference, these were never run, and no arithmetic gives them away.
+_AIM = re.compile(
+    r"(design|upper|lower)?(target|goal|spec(ification)?|requirement|limit|soll|ziel|cible|目標)"
+    r"(value|wert|limit|値)?s?(\(.*\))?"
 )
 _COUNTER = re.compile(r"(run|trial|test|case|exp(eriment)?|sample)?(n[or]|number|id|index)?|#")
 _NUMBERED = re.compile(r"(\D*)(\d{1,15})(?:[.,]0+)?(?: ?[a-z*']| ?\(.*\)|[-_/]\d+)?\.?")
@@ -57,6 +68,8 @@ class NonRuns:
         is_alone = self._labels[label] == 1 and row is not self._rows[0]
         if label and _SUMMARY.fullmatch(label) and (is_alone or first in self._headings.found):
             return f"{shown(text_of(row.cells[first]).strip())} marks it as a summary of other rows"
+        if _AIM.fullmatch(label) and self._labels[label] == 1:
+            return f"{shown(text_of(row.cells[first]).strip())} marks it as an aim, not as a run"
         for index, prefix in self._counters.items():
             cell = row.cells.get(index)
             if isinstance(cell, str) and not is_absent(cell) and not _counts(word_of(cell), prefix):

@@ -73,6 +73,7 @@ class TableReader:
             self.remarks += shifts.check_widths(kept, headings, sheet.delimiter)
         if sheet.delimiter == ",":
             self.remarks += shifts.check_spills(kept, headings)
+            self.remarks += shifts.check_whole_numbers(kept, headings)
         return kept
 
     def explained(self, message: str) -> str:

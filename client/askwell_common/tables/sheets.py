@@ -9,6 +9,9 @@ from askwell_common import notation
 from askwell_common.errors import TableTooLargeError
 
 Cell = bool | int | float | str
+ROWS_SAMPLED = 1000
+"""So many show what a column is like."""
+
 COMMENT_MARK = re.compile(r"(?:[#%!]+|//)\s*")
 _WITH_UNIT = re.compile(r"([-+]?[\d.,' ]*\d(?:[eE][-+]?\d+)?) ?([^\d\s.,+-].*)")
 

@@ -150,3 +150,38 @@ def test_a_blank_state_is_success_only_where_failures_alone_are_marked():
 def test_a_remark_that_speaks_of_failure_is_pointed_out(remark):
     (run,) = findings_of(f"volts,feed,sag,log\n20,4,0,{remark}", ARC).runs
     assert run.remarks == [f"kept as completed, though its log says {remark!r}"]
+
+
+@pytest.mark.parametrize(
+    "word", ["Target", "target value:", "Spec limit", "Sollwert", "Goal (max)"]
+)
+def test_an_aim_among_names_is_no_run(word):
+    heading, *runs = table(["baseline", "reference", "target plate"]).splitlines()
+    aim = f"{word},21,5,0.01"
+    assert list(skipped_of("\n".join([heading, *runs, aim]), ARC)) == [5]
+    assert list(skipped_of("\n".join([heading, aim, *runs]), ARC)) == [2]
+
+
+def test_a_label_that_several_rows_share_is_no_aim():
+    assert len(trials_of(table(["target", "target", "shield"], heading="part"), ARC)) == 3
+
+
+WITH_MASS = "volts,feed,sag,mass\n20,4,0.5,7\n26,7,0.2,9\n35,13,0.35,8\n"
+
+
+@pytest.mark.parametrize(("row", "pair"), [("21,4,0,25", "0,25"), ("21,5,4,0.3", "21,5")])
+def test_a_decimal_comma_that_fills_a_spare_column_is_noticed(row, pair):
+    doubt = f"{pair} may be one number or two"
+    assert doubt in findings_of(WITH_MASS + row, ARC).runs[-1].remarks[0]
+    assert f"row 6: {doubt}" in refusal_of(f"{WITH_MASS}22,5,0.4\n{row}", ARC)
+
+
+@pytest.mark.parametrize("row", ["21,4,3,25", "21,4,0,7.5", "21,4,0.0,25", "21,4,0"])
+def test_a_round_number_is_not_doubted_unless_a_shift_explains_it(row):
+    remarks = findings_of(WITH_MASS + row, ARC).runs[-1].remarks
+    assert not any("one number or two" in remark for remark in remarks)
+
+
+def test_the_column_that_a_decimal_comma_fills_may_be_a_constraints():
+    problem = {**ARC, "outcome_constraints": ["mass <= 30"]}
+    assert "0,25 may be" in findings_of(WITH_MASS + "21,4,0,25", problem).runs[-1].remarks[0]
