@@ -40,8 +40,11 @@ class Document:
             root = dict.fromkeys(list(names.wanted)[:1], root)
         told = root["metrics"] if isinstance(root.get("metrics"), dict) else {}
         found: dict[str, Reading | Unreadable] = {}
-        for written, value in (root | told).items():
+        entries = root | told
+        for written, value in entries.items():
             name = names.spelling(written)
+            if name != written and name in entries:
+                continue  # beside `T`, `t` is something else
             try:
                 reading = self.reading(name, value, units.get(name), stated)
                 if name in names.wanted or names.has_room(name, found):

@@ -23,6 +23,8 @@ _BEFORE_NAME = re.compile(
     re.IGNORECASE,
 )
 _EARLIER_VALUE = re.compile(r"\s*\S+\s+|\s*[-+]?\.?\d\S*\s+(?P<unit>\S+)\s+")
+# Beside `T` or `T_max`, `t` and `t_max` are something else. `STRESS` is still `stress`.
+_SYMBOL = re.compile(r"[^\W\d_]{1,2}(?![^\W\d_])")
 _COMMENT = re.compile(r"\s*([#!%$]|\*\*|//)")
 _LAST_WORD = re.compile(r"(?<=[\s,;(])[^\W\d][^\s,;]*\s*(\[[^\]]*\]\s*)?$")
 # Logs are full of assignments that nobody asked for. A few are of interest; thousands are not.
@@ -32,6 +34,7 @@ _LONGEST_NAME = 64
 
 @dataclass(frozen=True)
 class _Assignment:
+    spelling: str  # of the name
     value: str
     unit: str | None  # written beside the name
     file: str
@@ -70,8 +73,11 @@ def read_assignments(
     marks = "|".join(["=", *wanted] if names.extras else wanted)
     for path in paths:
         for line in matching_lines(path, re.compile(marks, re.IGNORECASE)):
-            for name, unit, value in _assignments(line[1], names, units):
-                assignment = _Assignment(value, unit, path.name, line)
+            for written, unit, value in _assignments(line[1], names, units):
+                name = names.spelling(written)
+                if name in last and last[name].spelling == name != written and _SYMBOL.match(name):
+                    continue
+                assignment = _Assignment(written, value, unit, path.name, line)
                 is_kept = name in names.wanted or name in last
                 if is_kept or (names.has_room(name, last) and _is_number(value)):
                     last[name] = assignment
@@ -105,7 +111,7 @@ def _is_number(text: str) -> bool:
 def _assignments(
     line: str, names: Names, units: Mapping[str, str]
 ) -> Iterator[tuple[str, str | None, str]]:
-    """Each name, the unit beside it, and the text of its value."""
+    """Each name as it is written, the unit beside it, and the text of its value."""
     parts = _EQUALS.split(line)
     colon = _NAME_AND_COLON.match(line)
     is_named = colon and names.spelling(colon["name"].strip()) in names.wanted
@@ -115,11 +121,12 @@ def _assignments(
     for position, (left, right) in enumerate(itertools.pairwise(parts)):
         is_whole = position == 0 and names.spelling(left.strip()) in names.wanted
         if is_whole or (position == 0 and left.strip().isidentifier()):
-            found = names.spelling(left.strip()), None
+            found = left.strip(), None
         elif _COMMENT.match(line) or not (found := _name_at_end(left, position > 0, names)):
             continue
         is_last = position == len(parts) - 2
-        yield *found, right if is_last else _before_next_name(right, units.get(found[0]))
+        wanted_unit = units.get(names.spelling(found[0]))
+        yield *found, right if is_last else _before_next_name(right, wanted_unit)
 
 
 def _name_at_end(text: str, follows_value: bool, names: Names) -> tuple[str, str | None] | None:
@@ -137,7 +144,7 @@ def _name_at_end(text: str, follows_value: bool, names: Names) -> tuple[str, str
         if is_after_value or (
             _BEFORE_NAME.search(before) and (before.strip() or not follows_value)
         ):
-            return name, beside
+            return end, beside
     return None
 
 

@@ -1,12 +1,14 @@
 """Following one reader to its number or its curve."""
 
 import collections
+import dataclasses
 import itertools
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..._json import Json
 from ..._numbers import parse_number
 from .amounts import converter, note_of, read_group
 from .documents import Document
@@ -69,7 +71,6 @@ def read_curve(
         return curve_over_tables(path, reader, x_unit, unit)
     if not (reader.pattern or is_json(path)):
         return curve_in_table(path, reader, x_unit, unit)
-    to_x = converter(reader.x_unit, x_unit)
     if reader.pattern:
         matches = list(bounded(_matches(reader.pattern, path), path))
         if not matches:
@@ -78,8 +79,9 @@ def read_curve(
         xs = [match[1] for *_, match in matches] if reader.pattern.groups == 2 else None
     else:
         document = Document(path)
-        xs, ys = _lists_in(document, name, reader)
+        xs, ys, reader = _lists_in(document, name, reader)
         points = [document.reading(name, item, unit, reader.unit) for item in ys]
+    to_x = converter(reader.x_unit, x_unit)
     x = None if xs is None else [to_x(_abscissa(name, item)) for item in xs]
     note = "; ".join(filter(None, [note_of(to_x), points[0].note]))
     return Curve(x, [one.value for one in points], path.name, points[0].line, note)
@@ -118,19 +120,24 @@ def _matches(pattern: re.Pattern[str], path: Path) -> Iterator[tuple[int, re.Mat
             yield number, match
 
 
-def _lists_in(document: Document, name: str, reader: Reader) -> tuple[Any, list[Any]]:
-    """A curve is a list, or has `x` and `y`. The body of a tell keeps it under `curves`."""
+def _lists_in(document: Document, name: str, reader: Reader) -> tuple[Any, list[Any], Reader]:
+    """A curve is a list, or has `x` and `y`. The body of a tell keeps it under `curves`.
+
+    The reader comes back with any `unit` and `x_unit` that the curve states.
+    """
     path = reader.path or str(reader.column or "")
     if not path:
         path = f"curves.{name}" if document.has("curves") else name
     xs, ys = document.at(str(reader.x)) if reader.x else None, document.at(path)
     if isinstance(ys, dict):
+        stated: Json = {key: str(ys[key]) for key in ("unit", "x_unit") if ys.get(key)}
+        reader = dataclasses.replace(reader, **stated)
         xs, ys = ys.get("x", xs), ys.get("y")
     if not (ys and isinstance(ys, list) and isinstance(xs, list | None)):
         raise Unreadable(f"{path} in {document.name} is no list of numbers")
     if xs is not None and len(xs) != len(ys):
         raise Unreadable(f"{name} in {document.name} has {len(xs)} x and {len(ys)} y")
-    return xs, ys
+    return xs, ys, reader
 
 
 def _abscissa(name: str, written: Any) -> float:

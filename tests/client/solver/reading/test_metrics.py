@@ -221,3 +221,17 @@ def test_a_path_leads_into_json(read_json, reader, number):
 def test_a_path_that_leads_nowhere_shows_what_is_there(read_json):
     with pytest.raises(Unreadable, match="in place of v it has u, w"):
         read_json('{"tip": {"u": 1, "w": 2}}', value={"path": "tip.v"})
+
+
+@pytest.mark.parametrize(
+    ("file", "output"),
+    [
+        ("log", "T = 300\nt = 2.5\n"),
+        ("log", "t = 1\nstep 2: T = 300, t = 2.5\n"),
+        ("out.json", '{"T": 300, "t": 2.5}'),
+    ],
+)
+def test_a_name_in_its_own_case_goes_before_one_in_another(tmp_path, file, output):
+    readers = {"value": {"path": "t"} if file != "log" else {"pattern": r"t = (\S+)"}}
+    metrics = Outputs(tmp_path, file, ["T <= 400"]).metrics(output, readers)
+    assert metrics["T"] == 300

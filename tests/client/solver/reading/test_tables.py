@@ -186,6 +186,12 @@ def test_a_curve_comes_from_a_pattern_or_from_json(curve, tmp_path):
     assert in_json(document, {"x": "log[*].t", "y": "log[*].T"}) == ([3], [4])
 
 
+def test_a_curve_in_json_may_state_its_units(tmp_path):
+    document = '{"tc": {"x": [500], "y": [0.002], "x_unit": "ms", "unit": "m"}}'
+    curve = Outputs(tmp_path, "out.json").curve
+    assert curve(document, {"file": "out.json"}, x_unit="s", unit="mm") == ([0.5], [2])
+
+
 def test_memory_does_not_grow_with_the_output(read, tmp_path):
     def peak(increments):
         content = (INCREMENT.format(1) * increments).encode()
