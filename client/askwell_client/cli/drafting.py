@@ -4,7 +4,7 @@ import json
 import os
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from .._errors import InvalidInput
@@ -94,7 +94,7 @@ def _draft(path: Path, decks: Sequence[Path]) -> str:
                 unread.append(included)
     kinds = {deck: kinds_in(text, deck) for deck, text in texts.items()}
     templates = [deck for deck in texts if kinds[deck]]
-    copies = [deck for deck in texts if not kinds[deck]]
+    copies = _copies(decks, texts, templates)
     if not templates:
         raise InvalidInput(
             f"{decks[0]} has no placeholder: put one such as {{{{thickness}}}} in place of each "
@@ -112,6 +112,18 @@ def _draft(path: Path, decks: Sequence[Path]) -> str:
         "readers": _CALCULIX_READERS.replace("DAT", dat) if is_calculix else _OTHER_READERS,
     }
     return re.sub(r"<(\w+)>", lambda key: parts[key[1]].rstrip(), _example("draft.toml", path))
+
+
+def _copies(decks: Sequence[Path], files: Iterable[Path], templates: Sequence[Path]) -> list[Path]:
+    """A file that is included from a subfolder is found only if that folder is copied."""
+    homes, copies = {deck.parent for deck in decks}, []
+    for file in files:
+        top = next((one for one in [file, *file.parents] if one.parent in homes), file)
+        if top != file and top.name != "..":
+            copies.append(top)
+        elif file not in templates:
+            copies.append(file)
+    return list(dict.fromkeys(copies))
 
 
 def _steps(decks: Sequence[Path], all_text: str) -> list[list[str]]:

@@ -242,3 +242,16 @@ def test_a_draft_has_the_decks_placeholders_and_what_it_includes(askwell):
     assert draft["solver"]["templates"] == ["part.inp", "load.inc"]
     assert (draft["solver"]["copy"], draft["solver"]["steps"]) == (["mesh.inc"], [["ccx", "part"]])
     assert askwell("create", "part.toml", "--name", "drafted-part").code == 0
+
+
+def test_a_draft_keeps_included_files_in_their_folder(askwell):
+    Path("inc").mkdir()
+    Path("part.inp").write_text("*INCLUDE, INPUT=inc/mesh.inc\n*INCLUDE, INPUT=inc/load.inc\n{{t}}")
+    Path("inc/mesh.inc").write_text("nodes")
+    Path("inc/load.inc").write_text("{{force}}")
+    askwell("init", "--from", "part.inp")
+    draft = Path("part.toml").read_text()
+    Path("part.toml").write_text(draft.replace('"your-solver"', json.dumps(sys.executable)))
+    folder = Path(json.loads(askwell("run", "part.toml", "--dry-run", "--json").out)["folder"])
+    assert (folder / "inc/mesh.inc").read_text() == "nodes"
+    assert 1 < float((folder / "inc/load.inc").read_text()) < 2
