@@ -3,10 +3,11 @@
 import json
 import math
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
+from askwell_common.accents import composed
 from askwell_common.orders import order_text
 
 # Control characters, and the marks that reverse the direction of the text around them.
@@ -16,11 +17,6 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 def printable(text: str) -> str:
     """`text` on one line, with whatever would steer a terminal spelled out."""
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
-
-
-def composed(name: str) -> str:
-    """macOS types an accent apart from its letter."""
-    return unicodedata.normalize("NFC", name)
 
 
 def folded(name: str) -> str:
@@ -73,3 +69,8 @@ def duration(seconds: float) -> str:
         if seconds >= 2 * length:
             return f"{seconds / length:.0f} {unit}"
     return f"{seconds:.2g} s" if seconds < 10 else f"{seconds:.0f} s"
+
+
+def from_here(path: Path) -> Path:
+    """Relative to the working directory, if it lies within that."""
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

@@ -84,17 +84,17 @@ class DecimalClues:
 
     @classmethod
     def of(cls, texts: Iterable[str], fits: Callable[[Number], bool] | None) -> "DecimalClues":
-        evidence = cls()
+        clues = cls()
         for text in texts:
             found = readings(text) if "." in text or "," in text else {}
-            evidence.written.update(mark for mark, sign in SIGNS.items() if found and sign in text)
+            clues.written.update(mark for mark, sign in SIGNS.items() if found and sign in text)
             if len(found) == 1:
-                evidence.proved.update(found)
+                clues.proved.update(found)
             elif found:
-                evidence.ambiguous = evidence.ambiguous or text
+                clues.ambiguous = clues.ambiguous or text
                 fitting = [mark for mark, number in found.items() if fits and fits(number)]
-                evidence.fitting.update(fitting if len(fitting) == 1 else ())
-        return evidence
+                clues.fitting.update(fitting if len(fitting) == 1 else ())
+        return clues
 
     @classmethod
     def joined(cls, parts: Iterable["DecimalClues"]) -> "DecimalClues":

@@ -4,8 +4,9 @@ The list names each item once. In a reversible order each has a sign: ["+B", "-A
 """
 
 import json
-import unicodedata
 from collections.abc import Iterator, Sequence
+
+from askwell_common.accents import spelled_as
 
 _SEPARATORS = (",", ";", "→", "->", ">", None)
 _DIRECTIONS = {"+": 1, "-": -1, "\N{MINUS SIGN}": -1}
@@ -33,12 +34,11 @@ def order_text(order: Sequence[str]) -> str:
 def read_order(value: object, items: Sequence[str], reversible: bool) -> list[str]:
     """From a list, or from text with spaces, commas or arrows between the items."""
     entries = value if isinstance(value, list | tuple) else _entries(str(value), len(items))
-    spellings = {unicodedata.normalize("NFC", item): item for item in items}
     directions: dict[str, int] = {}
     for entry in entries:
         text = str(entry).removesuffix(".0") if isinstance(entry, float) else str(entry)
         item, direction = item_and_direction(text.strip(), items)
-        item = item if item in items else spellings.get(unicodedata.normalize("NFC", item), item)
+        item = spelled_as(item, items)
         if item not in items:
             raise ValueError(f"{item[:80]!r} is none of its items, {', '.join(items)}")
         if item in directions:

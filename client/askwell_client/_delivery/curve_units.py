@@ -5,9 +5,10 @@ This is done on delivery, since a result may be saved while the session cannot b
 
 from collections.abc import Callable
 
+from askwell_common.accents import composed
+
 from .._errors import InvalidInput
 from .._json import Json
-from .._text import composed
 
 _UNIT_KEYS = {"x": "x_unit", "y": "unit"}
 

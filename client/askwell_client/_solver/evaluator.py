@@ -3,12 +3,12 @@
 import threading
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
-from pathlib import Path
 
 from .._errors import AskwellError
 from .._json import Json, without_none
 from .._results import result_body
 from .._running.scheduling import check_unedited
+from .._text import from_here
 from .._trial import Trial
 from .placeholders import Undefined
 from .processes import Stopped
@@ -65,7 +65,7 @@ class SolverEvaluator:
             return {"metrics": metrics, "curves": curves or None}
         settings, reason = self._solver.settings, run.failure
         if settings.from_file or not run.results.errors:
-            reason += f" (in {_short(run.folder)})"
+            reason += f" (in {from_here(run.folder)})"
         is_trusted = not (run.retry or run.results.sign_of_failure)
         return {
             "failed": reason,
@@ -76,7 +76,3 @@ class SolverEvaluator:
 
 def folder_label(trial_id: int) -> str:
     return f"trial-{trial_id:04d}"
-
-
-def _short(folder: Path) -> Path:
-    return folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder

@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from askwell_common.accents import composed
 from askwell_common.formulas import Formula, parse_formula
 
 from .._errors import InvalidInput
 from .._numbers import parse_number
-from .._text import closest, composed, exact
+from .._text import closest, exact
 from .variables import Scope
 
 LONGEST_NUMBER = 16

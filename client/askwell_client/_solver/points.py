@@ -6,7 +6,7 @@ import operator
 from typing import Any
 
 from askwell_common.formulas import Formula, parse_condition
-from askwell_common.formulas.tree import Condition, Junction, Quoted, names_in
+from askwell_common.formulas.tree import Condition, Expression, Junction, Quoted, names_in
 from askwell_common.orders import read_order
 
 from .._errors import InvalidInput
@@ -83,17 +83,16 @@ def _holds(condition: Condition, values: Json) -> bool:
         return (all if condition.word == "and" else any)(_holds(p, values) for p in condition.parts)
     if not names_in(condition) <= values.keys():
         return False
-    left, right = (
-        side.text
-        if isinstance(side, Quoted)
-        else values[side]
-        if isinstance(side, str)
-        else Formula("", side).evaluate(values)
-        for side in (condition.left, condition.right)
-    )
+    left, right = _value_of(condition.left, values), _value_of(condition.right, values)
     if isinstance(left, str) or isinstance(right, str):
         left, right = exact(left), exact(right)
     return bool(_RELATIONS[condition.relation](left, right))
+
+
+def _value_of(side: Expression | Quoted, values: Json) -> Any:
+    if isinstance(side, Quoted):
+        return side.text
+    return values[side] if isinstance(side, str) else Formula("", side).evaluate(values)
 
 
 def _allowed_order(parameter: Json) -> list[str]:

@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from askwell_common.accents import composed
 from askwell_common.orders import item_and_direction
 
 from .._json import Json
-from .._text import composed
 from .quantities import Quantities
 
 _OF_A_POSITION = ("", ".position", ".direction", ".sign", ".number")

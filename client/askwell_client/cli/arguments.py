@@ -3,15 +3,17 @@
 import argparse
 import json
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from enum import IntEnum
 from typing import Any
+
+from askwell_common.accents import spelled_as
 
 from .._errors import InvalidInput
 from .._json import Json, without_none
 from .._numbers import parse_number
 from .._session_info import SessionInfo, listed_values
-from .._text import composed, exact
+from .._text import exact
 
 Arguments = argparse.Namespace
 Declare = Callable[..., argparse.ArgumentParser]
@@ -96,13 +98,6 @@ def _parameter_value(text: str, choices: list[Any]) -> Any:
             return choice
     value = parse_number(text)
     return text if value is None else value
-
-
-def spelled_as(name: str, known: Collection[str]) -> str:
-    """The known name that differs from `name` only in how its accents were typed, or `name`."""
-    return (
-        name if name in known else next((k for k in known if composed(k) == composed(name)), name)
-    )
 
 
 def as_list(value: Any) -> list[Any]:

@@ -4,12 +4,12 @@ import json
 import re
 from collections.abc import Iterator
 
+from askwell_common.accents import composed
 from askwell_common.formulas import parse_formula
 
 from .._errors import InvalidInput
 from .._solver.placeholders import split_fallback, split_format
 from .._solver.templates import CLOSING, OPENING, between_braces
-from .._text import composed
 
 _OF_AN_ORDER = re.compile(r"([^\W\d]\w*)(?:\[\d+\]|(?=\.))(?:\.\w+)*")
 _RANGE = "low = 1                     # SET THIS\nhigh = 2                    # SET THIS"

@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 from .._errors import InvalidInput
@@ -53,6 +54,10 @@ def a_text(value: Any) -> str:
     if re.search("[\b\f]", value):
         raise ValueError(f"{value!r} has lost a backslash: put it in 'single quotes'")
     return value
+
+
+def a_path(value: Any) -> Path:
+    return Path(a_text(value)).expanduser()
 
 
 def a_flag(value: Any) -> bool:

@@ -13,7 +13,7 @@ from askwell_common.units import UnitError, conversion
 
 from .._errors import InvalidInput
 from .._json import Json, without_none
-from .keys import a_count, a_text, one_of, read_keys
+from .keys import a_count, a_path, a_text, one_of, read_keys
 
 log = logging.getLogger(__package__)
 
@@ -99,7 +99,7 @@ def _window(value: Any) -> tuple[float, float]:
 
 _KEYS: Json = {
     "name": a_text,
-    "file": lambda value: Path(a_text(value)).expanduser(),
+    "file": a_path,
     "x": _column,
     "y": _column,
     "sigma": lambda value: value,

@@ -10,7 +10,7 @@ from typing import Any
 
 from .._numbers import parse_number
 from .._session_info import SessionInfo
-from .._text import exact, printable, rounded
+from .._text import exact, from_here, printable, rounded
 from .._trial_record import TrialRecord
 from .arguments import Arguments
 
@@ -50,10 +50,7 @@ def value_list(values: Mapping[str, Any], info: SessionInfo | None) -> list[str]
 def folder_of(trial: TrialRecord) -> str | None:
     """Where `askwell run` ran it."""
     folder = (trial.raw.get("metadata") or {}).get("folder")
-    if not isinstance(folder, str):
-        return None
-    path = Path(folder)
-    return str(path.relative_to(Path.cwd())) if path.is_relative_to(Path.cwd()) else folder
+    return str(from_here(Path(folder))) if isinstance(folder, str) else None
 
 
 def trial_table(

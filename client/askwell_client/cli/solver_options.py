@@ -6,11 +6,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from askwell_common.accents import composed
+
 from .._errors import InvalidInput
 from .._json import Json, without_none
 from .._solver.reading.reading import Reader
 from .._solver.settings import SolverSettings
-from .._text import composed
 from .arguments import Arguments, pairs, regular_expression, seconds
 from .session_files import SessionFile
 

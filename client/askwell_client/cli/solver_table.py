@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from askwell_common.accents import composed
 from askwell_common.formulas import parse_formula
 
 from .._errors import InvalidInput
@@ -12,9 +13,8 @@ from .._solver.reading.readers import is_json
 from .._solver.reading.reading import Reader
 from .._solver.reading.reductions import REDUCTIONS
 from .._solver.settings import SolverSettings, check_within_folder
-from .._text import composed
 from .arguments import seconds
-from .keys import Convert, a_count, a_flag, a_pattern, a_text, list_of, one_of, read_keys
+from .keys import Convert, a_count, a_flag, a_path, a_pattern, a_text, list_of, one_of, read_keys
 
 
 def read_solver_table(table: Any, base: Path) -> SolverSettings:
@@ -42,10 +42,6 @@ def _word(value: Any) -> str:
     if type(value) not in (str, int, float) or "\0" in str(value):
         raise ValueError(f"{value!r} cannot be an argument; write text in quotes")
     return str(value)
-
-
-def _path(value: Any) -> Path:
-    return Path(a_text(value)).expanduser()
 
 
 def _output(value: Any) -> Path:
@@ -136,15 +132,15 @@ _READER: Json = {
 _CURVE = {"x": _column, "y": _column, "every": a_pattern, "x_unit": a_text}
 _SOLVER: Json = {
     "steps": _steps,
-    "templates": list_of(_path),
-    "copy": list_of(_path),
+    "templates": list_of(a_path),
+    "copy": list_of(a_path),
     "results": _output,
     "metrics": _readers("metrics", _READER | {"column": _column}),
     "curves": _readers("curves", _READER | _CURVE),
     "fail_on": list_of(a_pattern),
     "retry_on": list_of(lambda value: a_pattern(value, re.IGNORECASE)),
     "timeout": _time,
-    "folder": _path,
+    "folder": a_path,
     "parallel": a_count,
     "max_trials": a_count,
     "no_wait": a_flag,

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from askwell_common.accents import spelled_as
+
 from .._client import DEFAULT_URL
 from .._delivery.outbox import Entry, Outbox
 from .._delivery.telling import check_has_result
@@ -26,7 +28,6 @@ from .arguments import (
     pairs,
     parameter_values,
     positive,
-    spelled_as,
 )
 from .connecting import connect, opened_session, session_name
 from .output import show
@@ -114,8 +115,6 @@ def tell(arguments: Arguments) -> None:
         trial = session._teller.tell(arguments.trial, completed(api.info), api.uid, draft=saved)
         if trial:
             client._sender.catch_up()
-    if trial:
-        client._sender.catch_up()
     if trial:
         show(arguments, trial.raw, str(trial))
     else:

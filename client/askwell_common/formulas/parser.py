@@ -7,12 +7,13 @@ Names are swapped for placeholders before Python's parser sees them, so that `la
 import ast
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Collection
 from difflib import get_close_matches
 from itertools import pairwise
 from typing import TypeVar
 
+from askwell_common.accents import spelled_as
+from askwell_common.errors import shown
 from askwell_common.formulas.tree import (
     FUNCTIONS,
     Comparison,
@@ -63,11 +64,7 @@ def _parse(text: str, known: Collection[str], read: Callable[["_Parser", ast.exp
             reason = "it cannot be read; two sides are compared with <=, >= or =="
     except ValueError as error:
         reason = str(error)
-    raise ValueError(f"{_short(text)}: {reason}")
-
-
-def _short(text: str) -> str:
-    return repr(text) if len(repr(text)) <= 80 else repr(text)[:77] + "..."
+    raise ValueError(f"{shown(text)}: {reason}")
 
 
 class _Parser:
@@ -92,10 +89,10 @@ class _Parser:
         self.after_operand = True
         if token["number"]:
             if not math.isfinite(float(token[0])):
-                raise ValueError(f"{_short(token[0])} is too large")
+                raise ValueError(f"{shown(token[0])} is too large")
             return f" {float(token[0])!r} "
         name = token["ticked"] or token["name"]
-        self.leaves.append(self._spelt(name) if name else Quoted(token[0][1:-1]))
+        self.leaves.append(spelled_as(name, self.known) if name else Quoted(token[0][1:-1]))
         return f" _{len(self.leaves) - 1} "
 
     def _word(self, name: str | None, rest: str) -> str | None:
@@ -110,14 +107,8 @@ class _Parser:
         if name not in FUNCTIONS:
             close = get_close_matches(name[:100].lower(), FUNCTIONS, n=1)
             remedy = f"did you mean {close[0]!r}?" if close else f"use {', '.join(FUNCTIONS)}"
-            raise ValueError(f"{_short(name)} is no function; {remedy}")
+            raise ValueError(f"{shown(name)} is no function; {remedy}")
         return name
-
-    def _spelt(self, name: str) -> str:
-        if name in self.known or name.isascii():
-            return name
-        composed = unicodedata.normalize("NFC", name)
-        return next((k for k in self.known if unicodedata.normalize("NFC", k) == composed), name)
 
     def condition(self, node: ast.expr, negated: bool = False) -> Condition:
         if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not):

@@ -1,1 +1,1 @@
-"""Reading a table, whatever it is wanted for. `reading.opened` is the way in."""
+"""Reading a table, whatever it is wanted for. `reading.TableReader` is the way in."""

@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from askwell_common import units
+from askwell_common.accents import composed
 from askwell_common.errors import listed, shown
 from askwell_common.notation import Number
 from askwell_common.tables import spelling
 from askwell_common.tables.sheets import Row, column_letters, text_of
-from askwell_common.tables.spelling import Spelling, composed, loosely
+from askwell_common.tables.spelling import Spelling, loosely
 
 LONGEST_HEADING = 320
 _SUBSCRIPT = re.compile(r"min|[^KCF]", re.S)  # `d_min` is not in minutes, nor `u_h` in hours
@@ -127,9 +128,10 @@ class HeadingRow:
         key: Callable[[str], str],
         only_known_units: bool = False,
     ) -> None:
-        columns = self._index(plain, spellings, key) if self._unmatched else {}
-        namesakes = Counter(key(one.name) for one in self._unmatched if columns)
-        for one in list(self._unmatched) if columns else ():
+        if not (self._unmatched and (columns := self._index(plain, spellings, key))):
+            return
+        namesakes = Counter(key(one.name) for one in self._unmatched)
+        for one in list(self._unmatched):
             candidates = columns.get(key(one.name), [])
             if only_known_units:
                 candidates = [c for c in candidates if _is_unit_of(one, c[1] or "")]

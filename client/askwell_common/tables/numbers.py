@@ -125,20 +125,15 @@ def readers_for(
             columns[index].append(cell)
     indices = sorted(columns.keys() | headings.found.keys())
     readers = {index: _reader(headings, index, columns[index]) for index in indices}
-    evidence = {
-        index: DecimalClues()
-        if given or index in of_text
-        else _evidence(headings, index, reader, cells)
+    clues = {
+        index: _clues(headings, index, reader, [] if given or index in of_text else columns[index])
         for index, reader in readers.items()
-        for cells in [columns[index]]
     }
-    main = DecimalClues.joined(evidence[index] for index in headings.found)
-    extra = DecimalClues.joined(
-        one for index, one in evidence.items() if index not in headings.found
-    )
+    main = DecimalClues.joined(clues[index] for index in headings.found)
+    extra = DecimalClues.joined(one for index, one in clues.items() if index not in headings.found)
     for index, reader in readers.items():
-        reader.mark = given or notation.decimal_mark(evidence[index], main, extra, usual)
-        reader.mark_is_given, reader.ambiguous = bool(given), evidence[index].ambiguous
+        reader.mark = given or notation.decimal_mark(clues[index], main, extra, usual)
+        reader.mark_is_given, reader.ambiguous = bool(given), clues[index].ambiguous
     return readers
 
 
@@ -162,7 +157,7 @@ def _reader(headings: HeadingRow, index: int, cells: Iterable[Cell]) -> NumberRe
     return reader
 
 
-def _evidence(
+def _clues(
     headings: HeadingRow, index: int, reader: NumberReader, cells: list[Cell]
 ) -> DecimalClues:
     wanted = headings.found.get(index)

@@ -26,10 +26,6 @@ def loosely(name: str) -> str:
     return _FILLERS.sub("", unicodedata.normalize("NFKC", name).casefold()) or name
 
 
-def composed(name: str) -> str:
-    return unicodedata.normalize("NFC", name)
-
-
 def guarded(text: str) -> str:
     """A spreadsheet takes a cell that starts with an apostrophe for text, never for a formula."""
     return f"'{text}" if _FORMULA.match(text) else text

@@ -59,7 +59,7 @@ def note_of(*conversions: Conversion) -> str:
     return "; ".join(str(one) for one in conversions if one.changes)
 
 
-def converts(written: str, wanted: str | None) -> Conversion | None:
+def converter_if_any(written: str, wanted: str | None) -> Conversion | None:
     with contextlib.suppress(Unreadable):
         return converter(written, wanted)
     return None
@@ -85,6 +85,6 @@ def _unit_in(rest: str, wanted: str | None, *, strict: bool) -> str | None:
     for count in range(len(words), 0, -1):
         unit = " ".join(words[:count])
         is_prose = any(_REMARK.match(f"{word} more") for word in words[1:count])
-        if converts(unit, wanted) or (is_unit(unit) and not is_prose):
+        if converter_if_any(unit, wanted) or (is_unit(unit) and not is_prose):
             return unit
     return words[0] if strict else None

@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from askwell_common.accents import composed
 from askwell_common.formulas import parse_formula
 from askwell_common.units import is_unit
 
-from ..._text import composed, folded
+from ..._text import folded
 from .cells import split_fields
 from .reading import Unfinished, Unreadable, quoted
 from .rows import Row, width_of

@@ -6,10 +6,11 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from askwell_common.accents import composed
 from askwell_common.units import is_unit
 
-from ..._text import composed, folded
-from .amounts import converts, read_amount
+from ..._text import folded
+from .amounts import converter_if_any, read_amount
 from .reading import Reading, Unreadable
 from .text import Line, matching_lines
 
@@ -152,6 +153,6 @@ def _before_next_name(text: str, wanted: str | None) -> str:
     """Where the `=` after `text` might restate the value, as in `420 um = 0.42 mm`, it stays."""
     word = _LAST_WORD.search(text[-4 * _LONGEST_NAME :])
     value = text[: len(text) - len(word[0])] if word else text
-    if word and (conversion := converts(word[0], wanted)) and conversion.changes:
+    if word and (conversion := converter_if_any(word[0], wanted)) and conversion.changes:
         word = word if len(value.split()) > 1 or value.rstrip().endswith((",", ";")) else None
     return value if word else f"{value} ="
