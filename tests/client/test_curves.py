@@ -117,6 +117,7 @@ def calibration(name, last_time):
     return "s.toml"
 
 
+@pytest.mark.slow
 def test_a_session_file_calibrates_and_the_fit_is_printed(askwell, name):
     assert askwell("run", calibration(name, 3)).code == 0
     rows = {line.split()[0]: line.split()[1:] for line in askwell("fit", name).out.splitlines()}

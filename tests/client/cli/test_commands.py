@@ -94,6 +94,7 @@ def test_tell_takes_failures_and_parameters_as_run(askwell, weld, name):
     assert weld.best().parameters.items() >= {"current": 185, "gas": "1"}.items()
 
 
+@pytest.mark.slow
 def test_a_shell_loop_spends_the_budget_and_choices_stay_text(create, name):
     choices = ["a b; touch x", "$(touch x) '\"`touch x`"]
     create([Choice("wire gas", choices)], budget=2)
@@ -138,6 +139,7 @@ def test_tables_show_units_and_agree_on_the_feasible_best(askwell, weld, name):
     assert status.endswith(best)
 
 
+@pytest.mark.slow
 def test_best_names_the_recommended_trial_of_a_noisy_session(askwell, create, name):
     session = create([Choice("design", ["A", "B"])], noisy=True)
     for design, value in zip("AAABBB", (0.1, 2.0, 2.1, 1.0, 1.1, 0.9), strict=True):

@@ -34,6 +34,7 @@ def test_trials_are_sorted_and_marked_and_no_digit_contradicts_a_verdict(askwell
     assert "use one of" in askwell("trials", session.name, "--sort", "mas").err
 
 
+@pytest.mark.slow
 def test_the_list_has_each_best_value_and_warning(askwell, session):
     session.pause("the licence ran out")
     lines = [line for line in askwell("list").out.splitlines() if line.startswith(session.name)]

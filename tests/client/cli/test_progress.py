@@ -3,6 +3,8 @@
 import sys
 from pathlib import Path
 
+import pytest
+
 from askwell_client import Float, Objective
 from tests.support.clients import states
 
@@ -46,6 +48,7 @@ def test_a_quantity_reaches_the_solver_and_only_its_inputs_are_asked_for(askwell
     assert f"mass = {best.value:.6g} kg, half = " in ran.out
 
 
+@pytest.mark.slow
 def test_points_that_failed_before_any_success_are_run_again_at_no_cost(askwell, create, name):
     session = create(budget=3, max_failures=2)
     solver = [*PYTHON, f"print('value =', open({str(Path('data').absolute())!r}).read())", "{{x}}"]

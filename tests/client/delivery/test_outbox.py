@@ -40,6 +40,7 @@ def test_a_result_is_on_disk_before_it_is_sent_and_gone_after(create, server, na
     assert list(outbox.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_a_result_told_while_the_server_is_down_arrives_once(tmp_path, outbox, monkeypatch):
     token = "a-token-for-this-test-and-no-other"
     monkeypatch.setenv("ASKWELL_TOKEN", token)

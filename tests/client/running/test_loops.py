@@ -114,6 +114,7 @@ def test_an_interrupted_ask_leaves_no_trial_running(create, network):
     assert states(session) == ["expired"]
 
 
+@pytest.mark.slow
 def test_heartbeats_keep_a_held_trial_and_let_a_dropped_one_expire(create):
     session = create(lease_seconds=1.5)
     held = session.ask()

@@ -135,6 +135,7 @@ def exactly(trial):
     return [repr(sorted(part.items()) if isinstance(part, dict) else part) for part in fields]
 
 
+@pytest.mark.slow
 @settings(max_examples=80, derandomize=True, deadline=None, database=None)
 @given(sessions(), st.sampled_from(["point", "comma"]))
 def test_any_names_and_values_survive_and_none_is_a_formula(session, decimal):

@@ -113,6 +113,7 @@ def test_a_damaged_workbook_is_refused_or_read_rightly():
     assert refused > 30
 
 
+@pytest.mark.slow
 def test_an_idle_server_does_not_load_openpyxl():
     check = "import sys, askwell.api.transfer; sys.exit('openpyxl' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0

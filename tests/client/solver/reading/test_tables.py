@@ -192,6 +192,7 @@ def test_a_curve_in_json_may_state_its_units(tmp_path):
     assert curve(document, {"file": "out.json"}, x_unit="s", unit="mm") == ([0.5], [2])
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_output(read, tmp_path):
     def peak(increments):
         content = (INCREMENT.format(1) * increments).encode()
