@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
 
+from askwell.analysis.margins import inequalities_of
 from askwell.problem import losses
 from askwell.problem.constraints import Inequality
 from askwell.problem.definition import Definition, Objective
@@ -46,7 +47,7 @@ def _as_shown(value: Value, digits: int) -> Value:
 
 
 def _verdicts(definition: Definition) -> Iterator[tuple[Collection[str], Verdict]]:
-    for limit in definition.parameter_inequalities + definition.outcome_inequalities:
+    for limit in inequalities_of(definition):
         if not limit.is_equality:  # nobody takes 0.33333 three times for a broken sum
             yield limit.names, partial(_meets, limit)
     for parameter in definition.parameters:

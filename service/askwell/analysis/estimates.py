@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import nan
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BaseModel, Field
 
+from askwell import limits
 from askwell.analysis.model_data import ModelData
 from askwell.analysis.snapshot import Snapshot
 from askwell.engine.encoding import near_bounds
@@ -16,12 +17,16 @@ from askwell.optimizers.belief import Belief
 from askwell.optimizers.domain import Bools, Floats
 from askwell.problem.definition import Definition
 from askwell.problem.fidelity import at_level, is_real
-from askwell.problem.fields import Value, Values
+from askwell.problem.fields import Name, OneOrMany, Setting, Value, Values
 from askwell.problem.outcomes import known_beforehand
 from askwell.problem.scales import is_number
 from askwell.problem.space import Space, context_of
 from askwell.problem.stored import read_definition
 from askwell.sessions.results import read_point
+
+Points = Annotated[
+    list[dict[Name, Setting | None]], Field(min_length=1, max_length=limits.POINTS), OneOrMany
+]
 
 
 class Estimate(BaseModel):

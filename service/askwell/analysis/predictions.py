@@ -1,19 +1,17 @@
 """What a model of the results says, whichever algorithm runs."""
 
 from collections.abc import Sequence
-from typing import Annotated
 
 import numpy as np
 from pydantic import BaseModel, Field
 
-from askwell import limits
-from askwell.analysis.estimates import Estimate, Estimator, read_designs
+from askwell.analysis.estimates import Estimate, Estimator, Points, read_designs
 from askwell.analysis.model_data import ModelData
 from askwell.analysis.snapshot import Snapshot
 from askwell.errors import ConflictError, InvalidError
 from askwell.optimizers import importance as effects
 from askwell.optimizers.domain import Floats
-from askwell.problem.fields import Input, Name, OneOrMany, Setting, Values
+from askwell.problem.fields import Input, Name, Values
 from askwell.problem.space import Space
 from askwell.sessions.service import Service
 
@@ -24,9 +22,7 @@ MOST = 0.9
 
 
 class Question(Input):
-    points: Annotated[
-        list[dict[Name, Setting | None]], Field(min_length=1, max_length=limits.POINTS), OneOrMany
-    ]
+    points: Points
     metric: Name | None = Field(None, description="The first objective, unless given.")
 
 

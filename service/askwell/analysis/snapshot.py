@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import islice
 
 from askwell.analysis.digits import digits_for
+from askwell.analysis.margins import inequalities_of
 from askwell.problem import losses
 from askwell.problem.definition import Definition, Objective
 from askwell.problem.fidelity import is_real
@@ -71,6 +72,13 @@ class Snapshot:
         return losses.pareto(self.definition, self.completed)
 
     @cached_property
+    def _leading(self) -> set[int]:
+        return {trial.number for trial in self.front}
+
+    def leads(self, trial: Trial) -> bool:
+        return trial.number in self._leading
+
+    @cached_property
     def best(self) -> Trial | None:
         """None with several objectives."""
         return next(iter(self.front), None) if len(self.definition.objectives) == 1 else None
@@ -109,7 +117,7 @@ class Snapshot:
 
     def limits_on(self, metric: str) -> list[str]:
         """Each constraint on a metric, without the name if it starts with it: `≥ 3`."""
-        limits = self.definition.parameter_inequalities + self.definition.outcome_inequalities
+        limits = inequalities_of(self.definition)
         texts = dict.fromkeys(limit.text for limit in limits if metric in limit.names)
         short = (re.sub(rf"^{re.escape(metric)}\s*(?=[<>])", "", text) for text in texts)
         return [text.replace(">=", "≥").replace("<=", "≤") for text in short]

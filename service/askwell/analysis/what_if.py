@@ -8,21 +8,13 @@ import numpy as np
 from pydantic import BaseModel, Field
 from scipy.special import ndtri
 
-from askwell import limits
-from askwell.analysis.estimates import Estimate, Estimator, read_designs
+from askwell.analysis.estimates import Estimate, Estimator, Points, read_designs
+from askwell.analysis.margins import inequalities_of
 from askwell.analysis.snapshot import Snapshot
 from askwell.errors import InvalidError
 from askwell.optimizers.domain import Bools, Floats
 from askwell.problem.definition import Definition
-from askwell.problem.fields import (
-    Input,
-    IsNumber,
-    Name,
-    OneOrMany,
-    Setting,
-    Values,
-    suggestion,
-)
+from askwell.problem.fields import Input, IsNumber, Name, OneOrMany, Values, suggestion
 from askwell.problem.losses import why_not_allowed
 from askwell.problem.presence import missing_names
 from askwell.sessions.service import Service
@@ -33,9 +25,7 @@ MOST_WITH_TOLERANCES = 50
 
 
 class WhatIf(Input):
-    points: Annotated[
-        list[dict[Name, Setting | None]], Field(min_length=1, max_length=limits.POINTS), OneOrMany
-    ]
+    points: Points
     metrics: Annotated[list[Name], Field(max_length=32), OneOrMany] | None = Field(
         None, description="Beside the objectives and the limited ones. Without it, all others."
     )
@@ -150,7 +140,7 @@ def _limits_met(
             numbers[name] = belief.at(arrange(ndtri(_spread(rng))))
     by_text: dict[str, list[Bools | None]] = {}
     absent = {name: np.array([name not in v for v in settings]) for name in definition.conditions}
-    for part in definition.outcome_inequalities + definition.parameter_inequalities:
+    for part in inequalities_of(definition):
         holds = part.excess(numbers, absent=absent) <= 0 if part.names <= numbers.keys() else None
         by_text.setdefault(part.text, []).append(holds)
     return {text: _all(parts) for text, parts in by_text.items()}

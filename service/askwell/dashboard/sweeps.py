@@ -12,6 +12,7 @@ from askwell.analysis import predictions
 from askwell.analysis.best import recommended
 from askwell.analysis.caching import cached_by_results
 from askwell.analysis.estimates import Estimate, read_designs
+from askwell.analysis.margins import inequalities_of
 from askwell.analysis.precedences import Precedence, precedences
 from askwell.analysis.snapshot import Snapshot
 from askwell.analysis.what_if import Design, WhatIf, what_if
@@ -105,12 +106,12 @@ def _leading_trials(service: Service, snapshot: Snapshot, metric: str) -> list[T
     """The results at the real level, from the one that a person would choose to the worst."""
     first, *others = snapshot.definition.objectives
     objective = next((other for other in others if other.name == metric), first)
-    choice, front = recommended(service, snapshot), {trial.number for trial in snapshot.front}
+    choice = recommended(service, snapshot)
 
     def rank(trial: Trial) -> tuple[bool, bool, bool, float]:
         loss = objective.sign * trial.metrics.get(objective.name, objective.sign * inf)
         is_choice = choice is not None and trial.number == choice.number
-        return not is_choice, trial.number not in front, not snapshot.contends(trial), loss
+        return not is_choice, not snapshot.leads(trial), not snapshot.contends(trial), loss
 
     return sorted((t for t in snapshot.results if not snapshot.cheap_level(t)), key=rank)
 
@@ -186,8 +187,7 @@ def _expected_excess(
 ) -> dict[str, list[float | None]]:
     chances = (limit for design in designs if design for limit in design.limits)
     broken = {limit.text for limit in chances if limit.chance is not None and limit.chance < 0.5}
-    limits = definition.outcome_inequalities + definition.parameter_inequalities
-    limits = [limit for limit in limits if limit.text in broken and not limit.is_equality]
+    limits = [p for p in inequalities_of(definition) if p.text in broken and not p.is_equality]
     excess: dict[str, list[float | None]] = {limit.text: [] for limit in limits}
     for design in designs:
         values = design.parameters if design else {}

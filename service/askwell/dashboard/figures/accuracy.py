@@ -1,17 +1,12 @@
 """Each result against its prediction from the others."""
 
-from askwell import limits
 from askwell.analysis.snapshot import Snapshot
-from askwell.dashboard.figures.common import ACCENT, BAND, GREY, Json, figure
+from askwell.dashboard.figures.common import ACCENT, BAND, GREY, Json, bounded, figure
 from askwell.dashboard.figures.value_axis import ValueAxis
 from askwell.dashboard.sweeps import ModelPanels
 from askwell.wording import heading, rounded
 
 Z_95 = 1.96
-
-
-def _half_interval(std: float) -> float:
-    return min(Z_95 * std, limits.MAGNITUDE)
 
 
 def accuracy(snapshot: Snapshot, model: ModelPanels) -> Json:
@@ -22,7 +17,7 @@ def accuracy(snapshot: Snapshot, model: ModelPanels) -> Json:
     points = {
         "x": [trial.observed for trial in held_out],
         "y": [trial.mean for trial in held_out],
-        "error_y": {"array": [_half_interval(t.std) for t in held_out], "color": BAND, "width": 0},
+        "error_y": {"array": [bounded(Z_95 * t.std) for t in held_out], "color": BAND, "width": 0},
         "mode": "markers",
         "marker": {"color": ACCENT, "size": 6},
         "customdata": [trial.id for trial in held_out],

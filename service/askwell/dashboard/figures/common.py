@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from math import ceil, floor, log10
 from typing import Any, TypeVar
 
+from askwell import limits
 from askwell.analysis.snapshot import Snapshot
 from askwell.problem.fields import Value
 from askwell.problem.parameters import Parameter
@@ -40,6 +41,11 @@ def titled(text: str, **axis: Any) -> Json:
 def figure(traces: Sequence[Json], **layout: Any) -> Json:
     """Without empty traces, which would only crowd the legend."""
     return {"data": [trace for trace in traces if trace["x"]], "layout": layout}
+
+
+def bounded(value: float) -> float:
+    """Beyond this, Plotly's arithmetic overflows."""
+    return min(max(value, -limits.MAGNITUDE), limits.MAGNITUDE)
 
 
 def thinned(items: Sequence[T], most: int = MOST_POINTS) -> Sequence[T]:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from askwell.analysis.margins import inequalities_of
 from askwell.problem.constraints import Inequality
 from askwell.problem.definition import Definition
 from askwell.problem.scales import Floats
@@ -23,8 +24,7 @@ def colour_of(definition: Definition, text: str, opacity: float = 1) -> str:
 
 def own_limits(definition: Definition, metric: str) -> list[Inequality]:
     """Those that name nothing but this metric."""
-    everything = definition.parameter_inequalities + definition.outcome_inequalities
-    return [limit for limit in everything if limit.names == {metric}]
+    return [limit for limit in inequalities_of(definition) if limit.names == {metric}]
 
 
 def forbidden(own: Sequence[Inequality], low: float, high: float) -> list[tuple[float, float]]:

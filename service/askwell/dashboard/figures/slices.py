@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import groupby
 from math import sqrt
 
-from askwell import limits
 from askwell.analysis.snapshot import Snapshot
 from askwell.dashboard.figures.common import (
     ACCENT,
@@ -12,6 +11,7 @@ from askwell.dashboard.figures.common import (
     GREY,
     STAR,
     Json,
+    bounded,
     figure,
     label,
     markers,
@@ -47,18 +47,14 @@ def slices(snapshot: Snapshot, model: ModelPanels) -> tuple[list[Json], list[str
 def _extent(sweeps: Sequence[Sweep]) -> Span:
     """The means, and their intervals as far as those leave the means legible."""
     estimates = [estimate for sweep in sweeps for estimate in sweep.estimates if estimate]
-    means = [_bounded(estimate.mean) for estimate in estimates] or [0]
-    lowest = min((_bounded(estimate.low) for estimate in estimates), default=0)
-    highest = max((_bounded(estimate.high) for estimate in estimates), default=0)
-    widths = sorted(_bounded(estimate.high) - _bounded(estimate.low) for estimate in estimates)
+    means = [bounded(estimate.mean) for estimate in estimates] or [0]
+    lowest = min((bounded(estimate.low) for estimate in estimates), default=0)
+    highest = max((bounded(estimate.high) for estimate in estimates), default=0)
+    widths = sorted(bounded(estimate.high) - bounded(estimate.low) for estimate in estimates)
     room = max([(max(means) - min(means)) / 4, *widths[len(widths) // 2 :][:1]])
     low, high = max(lowest, min(means) - room), min(highest, max(means) + room)
     margin = 0.06 * (high - low) or abs(high) or 1
     return low - margin, high + margin
-
-
-def _bounded(value: float) -> float:
-    return min(max(value, -limits.MAGNITUDE), limits.MAGNITUDE)
 
 
 def _slice(
@@ -133,8 +129,8 @@ def _curve(sweep: Sweep, x: list[float], guessed: bool) -> list[Json]:
     outline: list[tuple[float | None, float | None]] = []
     for _, run in groupby(zip(x, shown, strict=True), key=lambda pair: pair[1] is None):
         stretch = [(place, estimate) for place, estimate in run if estimate]
-        outline += [(place, _bounded(estimate.low)) for place, estimate in stretch]
-        outline += [(place, _bounded(estimate.high)) for place, estimate in reversed(stretch)]
+        outline += [(place, bounded(estimate.low)) for place, estimate in stretch]
+        outline += [(place, bounded(estimate.high)) for place, estimate in reversed(stretch)]
         outline += [(None, None)] if stretch else []
     line = {"color": GREY, "width": 1.5, "dash": "dot"} if guessed else {"color": ACCENT}
     name = "Extrapolated" if guessed else "Expected"
@@ -155,8 +151,8 @@ def _bars(sweep: Sweep, x: list[float], guessed: bool) -> list[Json]:
     ]
     colour = GREY if guessed else ACCENT
     bars = {
-        "array": [_bounded(estimate.high) - _bounded(estimate.mean) for _, estimate in shown],
-        "arrayminus": [_bounded(estimate.mean) - _bounded(estimate.low) for _, estimate in shown],
+        "array": [bounded(estimate.high) - bounded(estimate.mean) for _, estimate in shown],
+        "arrayminus": [bounded(estimate.mean) - bounded(estimate.low) for _, estimate in shown],
     }
     return [
         {"name": "Extrapolated" if guessed else "Expected", "mode": "markers", **HOVER}

@@ -4,8 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from askwell import limits
-from askwell.dashboard.figures.common import Json, titled
+from askwell.dashboard.figures.common import Json, bounded, titled
 
 Scale = Literal["auto", "linear", "log"]
 
@@ -49,8 +48,7 @@ class ValueAxis:
         return cls(low, high, log, can_be_log)
 
     def place(self, value: float) -> float:
-        within = min(max(value, self.low), self.high)
-        return min(max(within, -limits.MAGNITUDE), limits.MAGNITUDE)
+        return bounded(min(max(value, self.low), self.high))
 
     def holds(self, value: float) -> bool:
         return self.low <= value <= self.high
