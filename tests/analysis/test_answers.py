@@ -1,15 +1,17 @@
 import pytest
 
-from tests.support.api import PLANE
+from tests.support.api import PLANE, Api
 
 
-@pytest.fixture
-def explored(sqlite_api):
+@pytest.fixture(scope="module")
+def explored(server):
     """Results of random search, of which only x matters."""
     fixed = {"name": "fixed", "low": 1, "high": 1}
-    session = sqlite_api.create(parameters=[fixed, *PLANE])
+    api = Api(server.url)
+    session = api.create(parameters=[fixed, *PLANE])
     session.run(25, lambda p: {"value": 100 + p["x"] ** 2, "depth": 3 * p["y"]})
-    return session
+    yield session
+    api.http.close()
 
 
 def test_predictions_are_in_the_metrics_own_units(explored):
@@ -27,6 +29,7 @@ def test_importance_finds_the_parameter_that_matters(explored):
     assert (shares["y"] > 0.95, shares["fixed"]) == (True, 0)
 
 
+@pytest.mark.slow
 def test_accuracy_tells_a_smooth_metric_from_pure_noise(explored, sqlite_api):
     accuracy = explored.get("/accuracy")
     assert accuracy["r_squared"] > 0.99

@@ -29,6 +29,7 @@ def calibration(api, runs, parameters=PARAMETERS, y=MEASURED, algorithm="auto", 
 
 
 @pytest.mark.parametrize("sigma", [None, 8])
+@pytest.mark.slow
 def test_it_agrees_with_a_direct_fit_in_the_users_units(sqlite_api, sigma):
     session = calibration(sqlite_api, 10, sigma=sigma)
     fit = session.get("/fit")
@@ -51,6 +52,7 @@ def test_it_agrees_with_a_direct_fit_in_the_users_units(sqlite_api, sigma):
     assert fit["warnings"] == []
 
 
+@pytest.mark.slow
 def test_what_the_simulation_ignores_is_not_determined(sqlite_api):
     idle = [
         {"name": "idle", "low": 0, "high": 1, "start": 0.5},
@@ -66,6 +68,7 @@ def test_what_the_simulation_ignores_is_not_determined(sqlite_api):
     assert "do not determine idle" in warning
 
 
+@pytest.mark.slow
 def test_a_bound_in_the_way_is_named_with_its_consequences(sqlite_api):
     narrow = [PARAMETERS[0] | {"high": 500}, PARAMETERS[1]]
     fit = calibration(sqlite_api, 12, narrow, sigma=5).get("/fit")
@@ -85,7 +88,7 @@ def test_random_runs_are_not_passed_off_as_a_finished_fit(sqlite_api):
 
 def test_before_there_are_enough_runs_it_says_so(sqlite_api):
     assert calibration(sqlite_api, 0).get("/fit")["misfit"] is None
-    fit = calibration(sqlite_api, 2).get("/fit")
+    fit = calibration(sqlite_api, 2, algorithm="sobol").get("/fit")
     assert (fit["parameters"]["rise"]["std"], fit["parameters"]["rise"]["determined"]) == (
         None,
         False,
@@ -93,6 +96,7 @@ def test_before_there_are_enough_runs_it_says_so(sqlite_api):
     assert "it takes 3 runs" in fit["warnings"][0]
 
 
+@pytest.mark.slow
 def test_as_many_values_as_parameters_need_a_sigma(sqlite_api):
     measured = [{"name": "early", "value": 330}, {"name": "late", "value": 60}]
     session = sqlite_api.create(parameters=PARAMETERS, measured=measured, algorithm="auto")

@@ -17,6 +17,8 @@ from tests.support.browser import Visitor
 from tests.support.server import Server
 from tests.support.studies import Studies, fresh_name
 
+pytestmark = pytest.mark.slow  # they start a server of their own
+
 ROUTES = [
     (method, route.path)
     for pages in dashboard.PAGES

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from askwell.analysis.best import recommended
+from askwell.analysis.digits import interval
 from askwell.analysis.summary import Summary
 from askwell.analysis.trend import trend_of
 from askwell.analysis.warnings import warnings_of
@@ -15,6 +16,7 @@ from askwell.dashboard.figures.value_axis import ValueAxis
 from askwell.dashboard.sweeps import model_panels
 from askwell.engine.pool import InProcess
 from askwell.wording import DAY, HOUR
+from tests.support.studies import PLANE
 
 FALLING = [100.0 - 5 * step for step in range(16)]
 STALLED = FALLING[:8] + [90.0] * 8
@@ -51,6 +53,34 @@ def test_the_trend_follows_the_latest_results(studies, results, fields, verdict)
     assert trend_of(studies.create(**fields).told(results).snapshot()).verdict == verdict
 
 
+def test_a_gain_has_the_unit_that_a_quantity_gives_the_objective(studies):
+    study = studies.create(quantities=[{"name": "value", "unit": "kg"}], noisy=True).told(FALLING)
+    assert trend_of(study.snapshot()).evidence.endswith("by 30 kg. That may be noise.")
+
+
+def test_each_level_has_a_usual_run_time_of_its_own(studies):
+    mesh = {"name": "mesh", "type": "fidelity", "levels": [4, 1], "costs": [1, 1000]}
+    study = studies.create(algorithm="auto", parameters=[*PLANE, mesh])
+    for x in (0, 1):
+        study.added({"x": x, "y": 0, "mesh": 4})
+    study.tell(study.ask(2)[0], 1.0)
+    told, running = (snapshot := study.snapshot()).trials
+    told = replace(told, started_at=told.finished_at - HOUR)
+    summary = Summary.of(replace(snapshot, trials=[told, running]))
+    assert (summary.usual_run_time, summary.time_left) == (None, None)
+    assert "12 real-level results" in summary.outlook.evidence
+    (alert,) = warnings_of(summary, time.time() + 4 * HOUR)
+    assert "such a run usually takes 1 h." in alert
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "text"),
+    [(26.9776, 26.9777, "26.9 to 27"), (0.1, 0.9, "0.1 to 0.9"), (-1.231, 0, "-1.24 to 0")],
+)
+def test_an_interval_is_rounded_outwards(low, high, text):
+    assert interval(low, high, 3) == text
+
+
 def test_a_healthy_session_has_no_alert_until_its_workers_fall_silent(studies):
     summary = Summary.of(studies.create().told(FALLING).snapshot())
     assert warnings_of(summary, time.time()) == []
@@ -66,7 +96,7 @@ def test_a_finished_session_may_be_silent(studies):
 def test_a_trial_is_overdue_by_the_usual_run_time(studies):
     study = studies.create()
     study.ask()
-    summary = replace(Summary.of(study.snapshot()), usual_run_time=2 * HOUR)
+    summary = replace(Summary.of(study.snapshot()), run_times={1: 2 * HOUR})
     assert warnings_of(summary, time.time() + 5 * HOUR) == []
     (alert,) = warnings_of(summary, time.time() + 7 * HOUR)
     assert "trial 1 for 7 h" in alert
@@ -130,6 +160,7 @@ def test_the_overview_outlives_a_model_that_fails(studies):
     assert (shown["models_failed"], shown["choice"].number) == (True, 16)
 
 
+@pytest.mark.slow
 def test_the_model_is_fitted_again_only_after_a_new_result(studies):
     class Counting(InProcess):
         fits = 0

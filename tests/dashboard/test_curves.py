@@ -84,6 +84,7 @@ def test_a_calibration_is_created_in_the_form(visitor, studies, tmp_path):
     assert (definition.objective_names, definition.parameters[0].start) == (["misfit"], 0.7)
 
 
+@pytest.mark.slow
 def test_the_fit_shows_the_best_curve_the_others_and_what_is_not_determined(pages, studies):
     x = np.linspace(0, 3, 30)
     y = 2 * x + np.random.default_rng(0).normal(0, 0.05, len(x))
@@ -99,6 +100,9 @@ def test_the_fit_shows_the_best_curve_the_others_and_what_is_not_determined(page
         assert traces["Residual"]["y"] == pytest.approx(2 * x - y)
         assert set(traces["Other runs"]["customdata"]) == {1, 2, 4, 5, 6, 7}
         assert page.text("estimates").count("not determined") == 1
+    assert "y 0 not determined" in pages.get(study).text("settings")
+    slices = pages.get(study, "/model").traces("slice-1")
+    assert min(y for trace in slices.values() for y in trace["y"] if y is not None) >= 0
 
 
 def test_the_lines_to_copy_tell_curves(pages, studies, server, monkeypatch):

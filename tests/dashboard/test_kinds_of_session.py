@@ -66,6 +66,29 @@ def test_a_resume_offers_to_run_the_failures_of_a_faulty_set_up_again(pages, stu
     assert study.ask()[0].parameters == study.snapshot().trials[0].parameters
 
 
+def test_failures_alone_get_no_axis_of_results(pages, studies):
+    study = studies.create().told(["diverged"])
+    assert not pages.get(study).figures
+    layout = pages.get(study, "/trials").figures["parallel-plot"]["layout"]
+    assert layout["xaxis"]["ticktext"] == ["x<br>[mm]", "y"]
+
+
+def test_parallel_axes_name_a_log_scale_and_tell_close_ends_apart(pages, studies):
+    study = studies.create(parameters=[{"name": "rate", "low": 1, "high": 99, "log": True}])
+    layout = pages.get(study.told([1000.1, 1000.4]), "/trials").figures["parallel-plot"]["layout"]
+    assert layout["xaxis"]["ticktext"] == ["rate<br>log scale", "value"]
+    assert [note["text"] for note in layout["annotations"]] == ["1", "99", "1000.1", "1000.4"]
+
+
+def test_the_table_marks_a_front_and_is_searched_by_the_words_that_it_shows(pages, studies):
+    objectives = [{"name": "mass"}, {"name": "cost"}]
+    study = studies.create(objectives=objectives, outcome_constraints=["cost <= 5"])
+    study.told([{"mass": 2, "cost": 1}, {"mass": 1, "cost": 9}])
+    assert pages.get(study, "/trials").text("trials-1").startswith("1 front")
+    for words in ("infeasible", "breaks cost"):
+        assert pages.get(study, "/trials", {"q": words}).text("count") == "1 of 2 trials"
+
+
 def test_cheap_levels_are_marked_counted_by_cost_and_compared(pages, studies):
     study = studies.create(algorithm="auto", parameters=[*PLANE, MESH])
     for mesh, value in ((4, 1.0), (1, 3.0)):
@@ -127,6 +150,7 @@ def test_an_order_is_typed_and_shown_as_a_strip_without_the_absent_parameter(pag
     assert pages.get(study, "/trials", {"sort": "parameter.seams", "q": "-A"}).text("trials-1")
 
 
+@pytest.mark.slow
 def test_the_model_names_the_precedence_that_matters(pages, studies):
     study = studies.create(parameters=[SEAMS])
     for trial in study.ask(24):
@@ -135,11 +159,19 @@ def test_the_model_names_the_precedence_that_matters(pages, studies):
     assert "chance. C before B" in pages.get(study, "/model").text("precedences-1")
 
 
+def test_no_tolerance_is_offered_for_a_share(pages, studies):
+    study = studies.create(parameters=[*SHARES, *PLANE], parameter_constraints=["a + b + c == 1"])
+    offered = [name for name in pages.get(study, "/what-if").fields if "tolerance" in name]
+    assert offered == ["tolerance.x", "tolerance.y"]
+
+
+@pytest.mark.slow
 def test_along_one_share_the_others_make_up_the_sum(pages, studies):
     study = studies.create(parameters=SHARES, parameter_constraints=["a + b + c == 1"])
     for trial in study.ask(20):
         study.tell(trial, 10 * trial.parameters["b"] + 10 * trial.parameters["c"])
     page = pages.get(study, "/model", {"x": "a", "y": "b"})
+    assert "must make up a sum" in page.text("surfaces")
     traces = page.traces("slice-1")
     middle = traces["Expected"]["y"][20] or traces["Extrapolated"]["y"][20]
     assert middle == pytest.approx(5, abs=0.2)

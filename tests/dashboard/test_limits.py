@@ -28,6 +28,7 @@ def corners(trace, axis):
     return sorted({value for value in trace[axis] if value is not None})
 
 
+@pytest.mark.slow
 def test_the_side_that_breaks_a_limit_is_shaded_on_slices_and_contours(pages, studies):
     study = beam(studies)
     page = pages.get(study, "/model")
@@ -47,6 +48,7 @@ def test_the_side_that_breaks_a_limit_is_shaded_on_slices_and_contours(pages, st
     assert (layout["shapes"][0]["y0"], layout["shapes"][0]["y1"]) == pytest.approx((0, 1 / 3))
 
 
+@pytest.mark.slow
 def test_what_no_run_vouches_for_is_drawn_and_called_a_guess(pages, studies):
     study = beam(studies, heights=(8, 8.5, 9, 10))
     page = pages.get(study, "/model")
@@ -65,6 +67,7 @@ def test_what_no_run_vouches_for_is_drawn_and_called_a_guess(pages, studies):
     assert "No run is near enough" not in pages.get(study, "/what-if", near).text("answer")
 
 
+@pytest.mark.slow
 def test_the_best_design_shows_its_margins_and_what_relaxing_would_buy(pages, studies):
     margins = pages.get(beam(studies)).text("margins")
     assert "abs(sag) <= 2 binds 1.9975 mm 0.0025 mm" in margins

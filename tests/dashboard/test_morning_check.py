@@ -111,7 +111,7 @@ def test_the_model_shows_what_matters_and_can_be_turned(visitor, studies):
     for trial in study.ask(15):
         study.tell(trial, 10 * trial.parameters["y"] + 0.1 * trial.parameters["x"])
     page = visitor.open(study.name, "/model")
-    expect(page.locator("#importance tr").first).to_have_text(re.compile(r"y\s+100%"))
+    expect(page.locator("#importance tr").first).to_have_text(re.compile(r"y\s+100%\s+\d+ to 100%"))
     expect(page.locator("#accuracy")).to_contain_text("predicts well")
     expect(page.locator("#slices .plot")).to_have_count(2)
     surface = visitor.traces("contour")[None]

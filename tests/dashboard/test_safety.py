@@ -142,6 +142,7 @@ ODD_SESSIONS = {
 
 
 @pytest.mark.parametrize("case", ODD_SESSIONS)
+@pytest.mark.slow
 def test_odd_sessions_have_every_page_with_strict_figures(sqlite_api, studies, case):
     fields, results, change = ODD_SESSIONS[case]
     study = studies.create(**fields).told(results)

@@ -1,6 +1,7 @@
 """How many digits a number needs, so that it never contradicts the verdict beside it."""
 
 from collections.abc import Callable, Collection, Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import partial
 
 from askwell.analysis.margins import inequalities_of
@@ -35,6 +36,15 @@ def digits_for(
         for name in short:
             digits[name] += 1
     return digits
+
+
+def interval(low: float, high: float, digits: int) -> str:
+    """Rounded outwards, so that it never claims more than is known."""
+    ends = (
+        Context(digits, rounding).create_decimal(str(end))
+        for end, rounding in ((low, ROUND_FLOOR), (high, ROUND_CEILING))
+    )
+    return " to ".join(rounded(float(end), digits) for end in ends)
 
 
 def _differs(verdict: Verdict, values: Values, digits: dict[str, int]) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from math import nan
+from math import inf, nan
 from typing import Annotated, Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from askwell.optimizers.domain import Bools, Floats
 from askwell.problem.definition import Definition
 from askwell.problem.fidelity import at_level, is_real
 from askwell.problem.fields import Name, OneOrMany, Setting, Value, Values
+from askwell.problem.measured import MISFIT
 from askwell.problem.outcomes import known_beforehand
 from askwell.problem.scales import is_number
 from askwell.problem.space import Space, context_of
@@ -111,7 +112,9 @@ class Estimator:
         by_design: list[dict[str, Estimate]] = [{} for _ in settings]
         known = self.known(settings) if self.exact else {}
         columns = {name: _exactly(known[name]) for name in self.exact}
-        columns |= {name: _summarised(belief) for name, belief in self.beliefs(settings).items()}
+        for name, belief in self.beliefs(settings).items():
+            is_misfit = name == MISFIT and self.definition.measured
+            columns[name] = _summarised(belief, least=0 if is_misfit else -inf)
         for name, column in columns.items():
             for found, *row in zip(by_design, *(part.tolist() for part in column), strict=True):
                 if np.isfinite(row).all():
@@ -130,6 +133,6 @@ def _exactly(values: Floats) -> tuple[Floats | Bools, ...]:
     return values, np.zeros(len(values)), values, values, np.zeros(len(values), dtype=np.bool_)
 
 
-def _summarised(belief: Belief) -> tuple[Floats | Bools, ...]:
+def _summarised(belief: Belief, least: float) -> tuple[Floats | Bools, ...]:
     parts = belief.mean, belief.std, *belief.interval
-    return (*map(np.nan_to_num, parts), belief.extrapolated)
+    return (*(np.nan_to_num(part).clip(least) for part in parts), belief.extrapolated)

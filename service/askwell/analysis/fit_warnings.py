@@ -30,7 +30,7 @@ def warnings_about(
 def _about_parameters(found: Uncertainty, axes: dict[str, int], vague: list[str]) -> list[str]:
     stopped = [name for name in vague if found.at_bound[axes[name]]]
     rivalled = [name for name in vague if found.rivalled[axes[name]]]
-    others = ", ".join(name for name in vague if name not in stopped + rivalled)
+    others = [name for name in vague if name not in stopped + rivalled]
     warnings = []
     if found.unsure_slopes:
         warnings.append(
@@ -39,8 +39,8 @@ def _about_parameters(found: Uncertainty, axes: dict[str, int], vague: list[str]
         )
     elif others and all(scatter.variance >= 0 for scatter in found.scatters):
         warnings.append(
-            f"The data do not determine {others}. Hold one at a known value, or measure something "
-            "that depends on it."
+            f"The data do not determine {', '.join(others)}. Hold {'one' if others[1:] else 'it'} "
+            "at a known value, or measure something that depends on it."
         )
     if stopped:
         warnings.append(

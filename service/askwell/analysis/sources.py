@@ -14,7 +14,7 @@ from askwell.sessions.new_trials import results_for_models
 from askwell.sessions.scope import reading
 from askwell.sessions.service import Service
 from askwell.storage.records import Source
-from askwell.wording import counted, exact
+from askwell.wording import counted, exact, percent
 
 Kind = Literal["session", "level"]
 
@@ -73,4 +73,4 @@ def _in_words(one: Agreement) -> str:
     if one.share is None:
         return "Followed, but not checked yet." if one.trusted else "Too few results to use yet."
     verdict = "followed" if one.trusted else "not followed"
-    return f"Agrees {one.share:.0%} with {counted(one.checked, 'real result')}; {verdict}."
+    return f"Agrees {percent(one.share)} with {counted(one.checked, 'real result')}; {verdict}."

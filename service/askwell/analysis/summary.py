@@ -25,8 +25,8 @@ class Summary:
     """The trend alone, which waits for no model."""
     running: list[Trial]
     """The oldest first."""
-    usual_run_time: float | None
-    """At the real level."""
+    run_times: dict[float, float]
+    """The usual one, by a level's cost. Costs are guesses, so no level speaks for another."""
     last_activity: float | None
     """When a trial was last handed out or ended."""
     awaiting_retry: int
@@ -37,7 +37,10 @@ class Summary:
     @classmethod
     def of(cls, snapshot: Snapshot) -> "Summary":
         objective, *others = snapshot.definition.objectives
-        run_times = [took / t.cost for t in snapshot.completed if (took := run_time(t)) is not None]
+        run_times: dict[float, list[float]] = {}
+        for trial in snapshot.completed:
+            if (took := run_time(trial)) is not None:
+                run_times.setdefault(trial.cost, []).append(took)
         records = [] if others else snapshot.record_breakers(objective, snapshot.results)
         handed_out = [trial for trial in snapshot.trials if trial.started_at is not None]
         ended = [(t.finished_at or 0, t.state) for t in handed_out if t.state in ENDINGS]
@@ -47,7 +50,7 @@ class Summary:
             front_size=len(snapshot.front),
             outlook=trend_of(snapshot),
             running=sorted(snapshot.having(TrialState.RUNNING), key=lambda t: t.started_at or 0),
-            usual_run_time=median(run_times) if run_times else None,
+            run_times={cost: median(times) for cost, times in run_times.items()},
             last_activity=max(
                 (t.finished_at or t.started_at or 0 for t in handed_out), default=None
             ),
@@ -64,11 +67,16 @@ class Summary:
         return next((value for told, value in reversed(self.records) if told <= now - DAY), None)
 
     @property
+    def usual_run_time(self) -> float | None:
+        """At the real level."""
+        return self.run_times.get(1)
+
+    @property
     def time_left(self) -> float | None:
         """For the rest of the budget, with as many workers as are busy now."""
         if not self.running or not self.usual_run_time or self.session.paused:
             return None
-        unspent = max(self.session.budget - self.session.spent, 0)
+        unspent = max(self.session.budget - self.session.cost_spent, 0)
         seconds = (unspent / len(self.running) + 0.5) * self.usual_run_time
         return round(seconds / HOUR) * HOUR if seconds > 2 * HOUR else seconds
 

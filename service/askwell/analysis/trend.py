@@ -20,7 +20,7 @@ SHORTEST_WINDOW = 6
 NOTABLE_SHARE = 0.02
 """Of all progress so far, or of the best value itself."""
 
-MORE_HELPS = "More budget would probably help."
+MORE_HELPS = "More runs would probably help."
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,8 @@ def trend_of(snapshot: Snapshot) -> Outlook:
     ]
     needed = max(FEWEST_RESULTS, 2 * len(snapshot.definition.parameters))
     if len(searched) < needed:
-        evidence = f"A trend needs {needed} results of this search, and it has {len(searched)}."
+        kind = "real-level results" if snapshot.definition.fidelity else "results"
+        evidence = f"A trend needs {needed} {kind} of this search, and it has {len(searched)}."
         return Outlook("Too early to tell", evidence)
     if not snapshot.front:
         evidence = f"None of {counted(len(snapshot.results), 'result')} is feasible."
@@ -70,11 +71,11 @@ def _judge_best(snapshot: Snapshot, before: list[Trial], now: list[Trial], windo
     gain = min(earlier) - min(latest)
     if not gain:
         return Outlook("No recent gain", f"None of the {window} beat the best.")
-    amount = quantity(gain, objective.unit, digits=3)
+    amount = quantity(gain, snapshot.units.get(objective.name), digits=3)
     evidence = f"The {window} improved the best by {amount}."
     if snapshot.definition.noisy and not gain > 2 * _noise(snapshot):
-        advice = "That may be noise. Repeated runs of the best settings would tell."
-        return Outlook("Hard to tell", evidence, advice)
+        advice = "Repeated runs of the best settings would tell."
+        return Outlook("Hard to tell", f"{evidence} That may be noise.", advice)
     # From a typical early result, so that one huge penalty does not dwarf every later gain.
     progress = median(earlier[:FEWEST_RESULTS]) - min(latest)
     return _by_size(gain >= NOTABLE_SHARE * min(progress, abs(min(earlier))), evidence)

@@ -17,7 +17,7 @@ def warnings_of(summary: Summary, now: float) -> list[str]:
 
 
 def is_overdue(summary: Summary, trial: Trial, now: float) -> bool:
-    usual = summary.usual_run_time
+    usual = summary.run_times.get(trial.cost, summary.usual_run_time)
     patience = DAY if usual is None else max(OVERDUE_FACTOR * usual, SHORTEST_OVERDUE)
     return now - (trial.started_at or now) > patience
 
@@ -39,10 +39,10 @@ def _failures(summary: Summary, now: float) -> Iterator[str]:
 
 
 def _silence(summary: Summary, now: float) -> Iterator[str]:
-    usual = summary.usual_run_time
     if overdue := [trial for trial in summary.running if is_overdue(summary, trial, now)]:
         oldest = overdue[0]
-        norm = "" if usual is None else f", and a run usually takes {duration(usual)}"
+        usual = summary.run_times.get(oldest.cost)
+        norm = "" if usual is None else f", and such a run usually takes {duration(usual)}"
         others = f" {len(overdue)} trials are overdue in all." if overdue[1:] else ""
         age = duration(now - (oldest.started_at or now))
         yield f"No result from trial {oldest.number} for {age}{norm}. Is its job alive?{others}"

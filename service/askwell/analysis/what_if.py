@@ -16,6 +16,7 @@ from askwell.optimizers.domain import Bools, Floats
 from askwell.problem.definition import Definition
 from askwell.problem.fields import Input, IsNumber, Name, OneOrMany, Values, suggestion
 from askwell.problem.losses import why_not_allowed
+from askwell.problem.parameters import Parameter
 from askwell.problem.presence import missing_names
 from askwell.sessions.service import Service
 
@@ -63,18 +64,24 @@ def what_if(service: Service, snapshot: Snapshot, question: WhatIf) -> Designs:
     return service.compute.run("analysis", _answer, estimator, settings, tolerances)
 
 
+def tolerable(definition: Definition) -> list[Parameter]:
+    """Those that have a range, and can vary alone."""
+    tied = {name for part in definition.equalities for name in definition.equation(part).factors}
+    return [p for p in definition.parameters if p.low != p.high and p.name not in tied]
+
+
 def _read_tolerances(definition: Definition, question: WhatIf) -> dict[str, float]:
     tolerances = {
         definition.spelt(name): size for name, size in question.tolerances.items() if size
     }
-    ranges = [p.name for p in definition.parameters if p.low is not None and p.low != p.high]
+    for equality in definition.equalities:
+        for name in sorted(tolerances.keys() & definition.equation(equality).factors.keys()):
+            raise InvalidError(f"tolerances: {name!r} cannot vary alone, under {equality.text}")
+    ranges = [parameter.name for parameter in tolerable(definition)]
     for name in sorted(tolerances.keys() - set(ranges)):
         raise InvalidError(
             f"tolerances: {name!r} is no parameter with a range; {suggestion(name, ranges)}"
         )
-    for equality in definition.equalities:
-        for name in sorted(tolerances.keys() & definition.equation(equality).factors.keys()):
-            raise InvalidError(f"tolerances: {name!r} cannot vary alone, under {equality.text}")
     if tolerances and len(question.points) > MOST_WITH_TOLERANCES:
         raise InvalidError(f"points: with tolerances, send {MOST_WITH_TOLERANCES} at most")
     return tolerances

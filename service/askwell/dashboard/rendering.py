@@ -15,7 +15,7 @@ from starlette.datastructures import QueryParams
 
 from askwell import wording
 from askwell.access.roles import LOCAL
-from askwell.analysis import warnings
+from askwell.analysis import digits, warnings
 from askwell.dashboard import assets
 from askwell.dashboard.figures.limits import colour_of
 from askwell.dashboard.forms import one_on_each_line
@@ -51,6 +51,7 @@ templates.globals.update(
     warnings_of=warnings.warnings_of,
     is_overdue=warnings.is_overdue,
     form_key=form_key,
+    interval=digits.interval,
     local=LOCAL,
 )
 templates.filters.update(

@@ -78,7 +78,7 @@ def matching(snapshot: Snapshot, standing: str, search: str) -> list[Trial]:
     trials = [t for t in snapshot.trials if not standing or snapshot.standing(t) == standing]
     if "<" not in search and ">" not in search:
         wanted = search.strip().casefold()
-        return [trial for trial in trials if wanted in _text_of(trial)] if wanted else trials
+        return [t for t in trials if wanted in _text_of(snapshot, t)] if wanted else trials
     limits = [limit for text in search.split(";") for limit in constraints.parse(text.strip())]
     known = {*snapshot.definition.by_name, *snapshot.metric_names}
     known.update(name for trial in snapshot.trials for name in trial.metrics)
@@ -87,7 +87,8 @@ def matching(snapshot: Snapshot, standing: str, search: str) -> list[Trial]:
     return [t for t in trials if not losses.broken(limits, t.parameters, t.metrics)]
 
 
-def _text_of(trial: Trial) -> str:
+def _text_of(snapshot: Snapshot, trial: Trial) -> str:
     values = [trial.number, *trial.parameters.values(), *trial.metrics.values()]
-    words = [trial.state, trial.origin, trial.worker or "", trial.reason or ""]
+    words = [snapshot.standing(trial), trial.origin, trial.worker or "", trial.reason or ""]
+    words += snapshot.remarks(trial)
     return "\n".join([*words, *map(rounded, values), *map(exact, values)]).casefold()

@@ -4,7 +4,7 @@ import re
 
 from askwell.analysis.digits import digits_for
 from askwell.analysis.snapshot import Snapshot
-from askwell.analysis.what_if import WhatIf, what_if
+from askwell.analysis.what_if import WhatIf, tolerable, what_if
 from askwell.dashboard.contents.common import Context, Query, whole_number
 from askwell.dashboard.figures.accuracy import accuracy
 from askwell.dashboard.figures.slices import slices
@@ -48,6 +48,7 @@ def what_if_form(service: Service, snapshot: Snapshot, query: Query) -> Context:
     values = {name: v for name, v in values.items() if name in snapshot.definition.by_name}
     return {
         "typed": query,
+        "tolerable": tolerable(snapshot.definition),
         "values": at_level(snapshot.definition, {} if prefixed(query, "parameter") else values, -1),
     }
 

@@ -5,6 +5,7 @@ import time
 from itertools import combinations
 
 from askwell.analysis.best import recommended
+from askwell.analysis.fit import fit_of
 from askwell.analysis.margins import margins_of
 from askwell.analysis.outlook import outlook_of
 from askwell.analysis.relaxing import with_relaxations
@@ -15,6 +16,7 @@ from askwell.dashboard import trial_table
 from askwell.dashboard.contents.common import Context, Query, scale_of, whole_number
 from askwell.dashboard.figures import activity, parallel, progress
 from askwell.dashboard.figures.common import MOST_POINTS
+from askwell.problem.measured import MISFIT
 from askwell.sessions.generations import generations
 from askwell.sessions.scope import reading
 from askwell.sessions.service import Service
@@ -35,9 +37,10 @@ def first_overview(service: Service, snapshot: Snapshot, query: Query) -> Contex
         "choice": choice,
         "margins": margins_of(definition, choice, snapshot.completed) if choice else [],
         "sources": [],
+        "undetermined": [],
         "convergence": [
             (objective, axis, progress.convergence(snapshot, objective, axis))
-            for objective, axis in (axes if snapshot.results else [])
+            for objective, axis in (axes if snapshot.completed else [])
         ],
         "fronts": [progress.pareto(snapshot, *pair) for pair in combinations(objectives, 2)],
         "is_thinned": len(snapshot.completed) > MOST_POINTS,
@@ -52,10 +55,19 @@ def overview_tab(service: Service, snapshot: Snapshot, query: Query) -> Context:
         context["outlook"] = outlook_of(service, snapshot)
         context["margins"] = with_relaxations(service, snapshot).margins
         context["sources"] = sources_of(service, snapshot).sources
+        context["undetermined"] = _undetermined(service, snapshot)
     except Exception:  # new results and warnings must go on appearing
         logger.exception("A model for the overview of %r failed", snapshot.session.name)
         context["models_failed"] = True
     return context
+
+
+def _undetermined(service: Service, snapshot: Snapshot) -> list[str]:
+    """The parameters of a calibration whose best values must not be taken for measured ones."""
+    if snapshot.definition.objective_names != [MISFIT] or not snapshot.definition.measured:
+        return []
+    fitted = fit_of(service, snapshot).parameters
+    return [name for name, one in fitted.items() if one.determined is False and not one.at_bound]
 
 
 def trials_tab(service: Service, snapshot: Snapshot, query: Query) -> Context:

@@ -56,7 +56,8 @@ def against_measured(
             domain=[0.32, 1],
             autorangeoptions=_extent(np.concatenate([y, expected]), 0.15),
         ),
-        yaxis2=titled("Residual", domain=[0, 0.24], zeroline=True, zerolinecolor=GREY, nticks=4),
+        yaxis2=titled(heading("Residual", measured.unit), domain=[0, 0.24], nticks=4)
+        | {"zeroline": True, "zerolinecolor": GREY},
         showlegend=True,
     )
 

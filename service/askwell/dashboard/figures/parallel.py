@@ -14,7 +14,7 @@ from askwell.dashboard.figures.limits import forbidden, own_limits
 from askwell.dashboard.figures.progress import metric_axis
 from askwell.problem.parameters import Parameter
 from askwell.storage.records import Trial, TrialState
-from askwell.wording import DIGITS, exact, rounded, steps_of
+from askwell.wording import DIGITS, digits_within, exact, rounded, steps_of
 
 MOST_LINES = 400
 """In each band."""
@@ -34,6 +34,7 @@ class Axis:
     ticks: Sequence[tuple[float, str]]
     forbidden: Sequence[tuple[float, float]] = ()
     """The stretches that break a limit."""
+    log: bool = False
 
 
 def parallel_coordinates(snapshot: Snapshot, trials: Sequence[Trial]) -> Json | None:
@@ -47,14 +48,17 @@ def parallel_coordinates(snapshot: Snapshot, trials: Sequence[Trial]) -> Json | 
     objectives = definition.objective_names
     limited = [name for name in snapshot.metric_names if snapshot.limits_on(name)]
     metrics = [*(name for name in limited if name not in objectives), *objectives]
-    axes += [_metric_axis(snapshot, name) for name in metrics]
+    told = {name for trial in snapshot.completed for name in trial.metrics}
+    axes += [_metric_axis(snapshot, name) for name in metrics if name in told]
     traces = [_lines(axes, *band) for band in _bands(snapshot, trials)]
     if not any(trace["x"] for trace in traces):
         return None
     # Many titles are set at a slant, where one long line reads better than two.
     gap, length = ("<br>", 14) if len(axes) <= MOST_UPRIGHT_TITLES else (" ", 22)
     titles = [
-        label(axis.name, length) + (f"{gap}[{label(axis.unit, 10)}]" if axis.unit else "")
+        label(axis.name, length)
+        + (f"{gap}[{label(axis.unit, 10)}]" if axis.unit else "")
+        + (f"{gap}log scale" if axis.log else "")
         for axis in axes
     ]
     fixed = {"fixedrange": True, "range": [-0.35, len(axes) - 0.4], "showline": False}
@@ -63,7 +67,7 @@ def parallel_coordinates(snapshot: Snapshot, trials: Sequence[Trial]) -> Json | 
         xaxis=fixed | {"tickvals": list(range(len(axes))), "ticktext": titles, "gridcolor": INK},
         yaxis={"fixedrange": True, "range": [-0.04, 1.04], "visible": False},
         annotations=[
-            {"x": x, "y": y, "text": label(text, 10), "xanchor": "left", "showarrow": False}
+            {"x": x, "y": y, "text": label(text, 12), "xanchor": "left", "showarrow": False}
             | {"font": {"size": 11}, "bgcolor": "rgba(255, 255, 255, 0.8)", "xshift": 2}
             for x, axis in enumerate(axes)
             for y, text in axis.ticks
@@ -139,7 +143,9 @@ def _parameter_axis(parameter: Parameter) -> Axis:
         return None if value is None else height(scale.unit(value))
 
     ticks = [(index / (len(ends) - 1), exact(end)) for index, end in enumerate(ends)]
-    return Axis(parameter.name, parameter.unit, height_of, thinned(ticks, MOST_TICKS))
+    return Axis(
+        parameter.name, parameter.unit, height_of, thinned(ticks, MOST_TICKS), log=parameter.log
+    )
 
 
 def _item_axis(order: Parameter, item: str) -> Axis:
@@ -174,8 +180,10 @@ def _metric_axis(snapshot: Snapshot, name: str) -> Axis:
     )
     edges = [end for stretch in stretches for end in stretch if 0 < height(end) < 1]
     ticks: list[tuple[float, str]] = []
-    for value, digits in (*((edge, DIGITS) for edge in edges), (axis.low, 3), (axis.high, 3)):
+    span = axis.place(axis.high) - axis.place(axis.low)
+    ends = [(end, digits_within(end, span)) for end in (axis.low, axis.high)]
+    for value, digits in (*((edge, DIGITS) for edge in edges), *ends):
         if all(abs(height(value) - taken) > TICK_ROOM for taken, _ in ticks):
             ticks.append((height(value), rounded(value, digits)))
     spans = [(height(low), height(high)) for low, high in stretches]
-    return Axis(name, snapshot.units.get(name), height_of, ticks, spans)
+    return Axis(name, snapshot.units.get(name), height_of, ticks, spans, axis.log)
