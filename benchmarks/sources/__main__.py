@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from importlib import import_module
 from itertools import product
 from pathlib import Path
 
@@ -19,6 +20,8 @@ SUITES: dict[str, Callable[[range], Sequence[AnyPair]]] = {
     "tuning-curves": partial(curve_pairs, "tuning"),
 }
 KINDS = ("related", "unrelated", "misleading")
+PEERS = ("multi_task", "multi_fidelity")
+"""They need BoTorch, and are run only when named."""
 
 
 def _problems(options: argparse.Namespace) -> Iterator[tuple[Row, AnyPair]]:
@@ -29,6 +32,9 @@ def _problems(options: argparse.Namespace) -> Iterator[tuple[Row, AnyPair]]:
 
 def _runs(options: argparse.Namespace) -> Jobs:
     def cost(method: str, pair: AnyPair, kind: str) -> Row:
+        if method in PEERS:
+            peer = getattr(import_module("benchmarks.sources.botorch_peer"), method)
+            return {"cost": peer(pair, kind)}
         return {"cost": methods.METHODS[method](pair, kind)}
 
     for (key, pair), method in product(_problems(options), options.methods):
@@ -59,7 +65,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("measurement", choices=[*MEASUREMENTS, "report"])
     parser.add_argument("--suite", choices=SUITES, default="held-out")
     parser.add_argument(
-        "--methods", nargs="+", choices=methods.METHODS, default=list(methods.METHODS)
+        "--methods", nargs="+", choices=[*methods.METHODS, *PEERS], default=list(methods.METHODS)
     )
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--instances", type=int, default=3, help="of each problem")
