@@ -1,4 +1,4 @@
-"""BoTorch's multi-task and multi-fidelity models, with their default kernels and priors. It maximises."""
+"""BoTorch's multi-task and multi-fidelity models, with their default priors. It maximises."""
 
 import warnings
 

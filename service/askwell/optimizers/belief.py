@@ -66,8 +66,8 @@ class Belief:
 
 
 class Doubt:
-    def __init__(self, model: GaussianProcess, runs: Floats, noisy: bool, on_grid: bool) -> None:
-        self.coverage = Coverage(runs)
+    def __init__(self, model: GaussianProcess, noisy: bool, on_grid: bool) -> None:
+        self.coverage = Coverage(model.points)
         targets, isolation = model.factors.targets, self.coverage.remoteness_of_runs() ** 2
         mean, std = model.leave_one_out()
         squares = (targets - mean) ** 2

@@ -111,8 +111,7 @@ class MetricModel:
 
     @cached_property
     def _doubt(self) -> Doubt:
-        runs = self._model.factors.sample.offsets + self._model.centre
-        return Doubt(self._model, runs, self._noisy, self._on_grid)
+        return Doubt(self._model, self._noisy, self._on_grid)
 
     def _believe(self, features: Floats) -> Floats:
         """(4, n): the warped centre and doubt, the shift, and the remoteness."""

@@ -13,7 +13,7 @@ from askwell.optimizers.gp.warps import Warp
 def sample_of(rng, axes, noisy=False, told=False):
     heights = rng.random(20)
     errors = np.where(rng.random(20) < 0.3, np.nan, 0.1 * rng.random(20)) if told else None
-    return Sample(rng.normal(size=(20, axes)), heights - heights.min(), errors, noisy)
+    return Sample(rng.uniform(-1, 1, (20, axes)), heights - heights.min(), errors, noisy)
 
 
 def fitted(points, values):
@@ -28,7 +28,8 @@ def test_the_gradient_matches_finite_differences(axes, noisy, told):
     rng = np.random.default_rng(axes)
     frame = np.eye(axes) + 0.3 * np.tril(rng.random((axes, axes)))
     scalars = Hyperparameters.initial(axes, noisy=True).scalars
-    posterior = Posterior(sample_of(rng, axes, noisy, told), Hyperparameters(scalars, frame))
+    start = Hyperparameters(scalars, frame, np.zeros(0 if noisy else min(axes, 3)))
+    posterior = Posterior(sample_of(rng, axes, noisy, told), start)
     move = rng.normal(0, 0.3, len(posterior.bounds))
     steps = 1e-5 * np.eye(len(move))
     numerical = [(posterior(move + step)[0] - posterior(move - step)[0]) / 2e-5 for step in steps]
@@ -61,6 +62,24 @@ def test_the_frame_finds_a_ridge_that_follows_no_axis():
     directions, stiffness, _ = np.linalg.svd(model.settings.frame)
     assert abs(directions[:, 0] @ across) > 0.999
     assert stiffness[0] > 10 * stiffness[1]
+
+
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_bends_predict_a_power_law_from_few_results(mirrored):
+    points, probes = np.split(np.random.default_rng(4).random((230, 3)), [30])
+
+    def response(x):
+        logs = np.log(1 + 4 * (1 - x if mirrored else x)) - 1
+        return ((logs @ [[1, 0.5, 0], [0.5, -1, 0.4], [0.3, 0.6, 1]]) ** 2).sum(1)
+
+    def error(bendable):
+        model = GaussianProcess(
+            points, response(points), points.mean(0), bendable=bendable, thorough=True
+        )
+        predicted = model.scale.values(model.heights(*model.predict(probes))[0])
+        return np.median(np.abs(predicted - response(probes)))
+
+    assert error(bendable=3) < 0.5 * error(bendable=0)
 
 
 def test_the_warp_turns_a_cone_into_a_bowl():

@@ -105,9 +105,11 @@ class Auto(ModelSearch):
             step = local_step(situation, self.fits["local"])
         except ModelError:  # a plateau, as a rule, which a global model may see beyond
             del self.fits["local"]
+            self.strategy.settled = True
             return None
         if step is None or not self.known.feasible.any():
             return step
+        self.strategy.settled = bool(step.log_gain < np.log(tuning.SETTLED * self.known.gained))
         least = self.tolerance * self.known.gained
         if situation.nearly_repeats(step.point):
             least *= tuning.NEAR_REPEAT_PRICE
@@ -128,7 +130,8 @@ class Auto(ModelSearch):
             self.fits["global"],
             gap=tuning.GLOBAL_GAP * situation.diagonal,
             reach=reach,
-            std_factor=tuning.FINISHED_STD_FACTOR if finished else tuning.GLOBAL_STD_FACTOR,
+            std_factor=tuning.GLOBAL_STD_FACTOR,
             shape="many basins",
-            clearance=finished * tuning.BASIN_RADIUS * situation.diagonal,
+            clearance=self.strategy.settled * tuning.BASIN_RADIUS * situation.diagonal,
+            interior=True,
         )

@@ -27,10 +27,7 @@ def opening_point(situation: Situation, asked: int) -> Floats | None:
         return np.asarray(domain.repair(middle, rng)[0])
 
     per_axis = tuning.NOISY_POINTS_PER_AXIS if task.noisy else tuning.POINTS_PER_AXIS
-    size = (
-        max(3, min(int(per_axis * features.freedom + tuning.EXTRA_POINTS), task.budget // 3))
-        + started
-    )
+    size = max(3, min(int(per_axis * features.freedom + tuning.EXTRA_POINTS), task.budget // 3))
     warm = count - asked - started >= max(4, size // 2)
     # While runs are out, the design goes on until most of it has been told.
     designing = count < (2 * size if len(known) < size - 1 else size) and not warm

@@ -112,11 +112,12 @@ def global_step(
     std_factor: float = 1,
     shape: Shape = "any",
     clearance: float = 0,
+    interior: bool = False,
 ) -> Suggestion | None:
     """Model the whole landscape, blind to detail finer than `gap`, and search it.
 
     It looks within `reach` of the best result, as a share of the box's diagonal, and no closer to
-    it than `clearance`. With a clearance it is after another basin, and prefers the interior.
+    it than `clearance`. It may prefer the `interior` of the box to its bounds.
     """
     known, features, rng = situation.known, situation.features, situation.rng
     rows = views.landscape(known, 0 if known.task.noisy else gap)
@@ -129,7 +130,7 @@ def global_step(
     good = known.points[rows[(len(rows) * rng.random(150) ** 3).astype(int)]]
     near = region.scatter(good, 10 ** rng.uniform(-2, -0.5, len(good)) / reach, rng)
     anywhere = region.draw_in(features.domain.sample(100, rng))
-    worth: Acquisition = InteriorScore(surrogate) if clearance else surrogate
+    worth: Acquisition = InteriorScore(surrogate) if interior else surrogate
     search = maximizer_for(situation, worth, region, gap, tuning.GLOBAL_PENDING_GAP, clearance)
     found = search.search(np.concatenate([near, anywhere]))
     return None if found is None else Suggestion(found[0], "global", surrogate.worth(found[1]))

@@ -13,7 +13,7 @@ LOCAL, GLOBAL = 0, 1
 Step = Callable[[], Suggestion | None]
 
 
-SHELF_LIFE = np.array([5, 8])
+SHELF_LIFE = 5
 """In asks: how long what each kind of step last promised is believed without a new look."""
 
 
@@ -29,6 +29,8 @@ class Strategy:
         self.ages = np.zeros(2, dtype=np.int64)
         self.stalls = self.misses = 0
         """Local steps since the last improvement, and global ones since the last of theirs."""
+        self.settled = False
+        """Whether the best result's basin had only digits left to offer, at the last look."""
 
     @property
     def finished(self) -> bool:
@@ -66,7 +68,7 @@ class Strategy:
         self.log_gains[LOCAL] = np.inf
         self.stalls = 0
         if not local:
-            self.misses = 0
+            self.misses, self.settled = 0, False
 
     def dump(self) -> State:
         return {
@@ -74,8 +76,10 @@ class Strategy:
             "ages": pack(self.ages),
             "misses": self.misses,
             "stalls": self.stalls,
+            "settled": self.settled,
         }
 
     def load(self, state: State) -> None:
         self.log_gains, self.ages = unpack(state["log_gains"]), unpack(state["ages"])
         self.misses, self.stalls = state["misses"], state.get("stalls", 0)
+        self.settled = state.get("settled", False)

@@ -188,6 +188,7 @@ class Surrogate:
         return Limit(model, sign, float(model.warp(np.zeros(1))[0]))
 
     def _fit(self, name: str, rows: Ints, values: Floats, errors: Floats | None) -> GaussianProcess:
+        bends = self._shape == "one basin" and not self.known.task.noisy
         model = GaussianProcess(
             self.known.features[rows],
             values,
@@ -196,6 +197,7 @@ class Surrogate:
             noisy=self.known.task.noisy,
             shape=self._shape,
             groups=self.known.encode.groups,
+            bendable=len(self.known.encode.ordered) if bends else 0,
             start=self.fits.settings.get(name),
             steps=WARM_STEPS if self._stale else 0,
             thorough=self.fits.thorough,

@@ -5,7 +5,7 @@ Distances are shares of the parameters' ranges. The priors of the models are in 
 
 # The first runs
 
-POINTS_PER_AXIS, NOISY_POINTS_PER_AXIS, EXTRA_POINTS = 0.85, 2.5, 1.5
+POINTS_PER_AXIS, NOISY_POINTS_PER_AXIS, EXTRA_POINTS = 0.67, 2.5, 1.9
 """Fewer than a gradient needs: a model's steps find the rest while they descend."""
 
 FIRST_STEP, STEP_FROM_START, NOISY_FIRST_STEP = 0.12, 0.04, 0.22
@@ -23,7 +23,7 @@ UNTRIED_EVERY = 3
 LARGEST_MODEL = 120
 """Bounds the time of an ask, whatever the length of the run."""
 
-NEIGHBOURS_PER_AXIS, FEWEST_NEIGHBOURS = 7, 6
+NEIGHBOURS_PER_AXIS, FEWEST_NEIGHBOURS = 8, 6
 """What a local model sees: enough for curvature, and few enough to zoom in."""
 
 RESTART_FIT_EVERY = 7
@@ -31,10 +31,10 @@ RESTART_FIT_EVERY = 7
 
 # The trust region
 
-REGION_SHAPE = 0.85
+REGION_SHAPE = 0.8
 """How far the region follows the model's frame: 0 would be a ball, and 1 the frame itself."""
 
-REGION_NEIGHBOURS_PER_AXIS, REGION_SHARE_OF_GAP = 1.2, 0.95
+REGION_NEIGHBOURS_PER_AXIS, REGION_SHARE_OF_GAP = 1.3, 0.95
 """The radius is this share of the distance to that many nearest neighbours, and two more."""
 
 LARGEST_REGION, SMALLEST_REGION = 0.16, 0.05
@@ -53,7 +53,7 @@ LEAST_EXTRA_GAIN = 0.01
 LAST_STRETCH = 0.85
 """From this share of the budget on, there would be no runs left to follow up a discovery."""
 
-LOCAL_STD_FACTOR = 1.1
+LOCAL_STD_FACTOR = 1.15
 NOISY_STD_FACTOR, LAST_NOISY_STD_FACTOR = 2.3, 0.7
 """Runs around the optimum locate it best, but only a point that was run can be recommended."""
 
@@ -61,33 +61,33 @@ NEAR_REPEAT, NEAR_REPEAT_PRICE = 0.001, 30
 """A run this close to another is the same design to a user, so it must promise this many times
 the tolerance."""
 
-BASIN_RADIUS = 0.07
-"""Per axis. Global steps keep this far from a best result that is finished."""
+SETTLED, BASIN_RADIUS = 3e-3, 0.12
+"""Once a local step promises less than the first's share of the gain so far, the best
+basin is known. Global steps then keep the second away from it, per axis."""
 
-SURROUNDINGS, BOUND_AVERSION = 0.1, 2
-"""For the search after that: the standard deviation, per axis, of what a run shows, and a power on
+SURROUNDINGS, BOUND_AVERSION = 0.1, 1.5
+"""For global steps: the standard deviation, per axis, of what a run shows, and a power on
 the share of it that lies inside the box."""
 
-GLOBAL_GAP = 0.015
+GLOBAL_GAP = 0.01
 """Per axis. Finer detail is for local steps."""
 
-GLOBAL_STD_FACTOR, FINISHED_STD_FACTOR = 1.2, 2.0
-"""Fitted hyperparameters make a model surer than it should be, and the more so once most of its
-results lie in one finished basin."""
+GLOBAL_STD_FACTOR = 1.4
+"""Fitted hyperparameters make a model surer than it should be."""
 
-FIRST_REACH, REACH_AFTER_MISS = 0.3, 1.1
+FIRST_REACH, REACH_AFTER_MISS = 0.4, 1.1
 """Global steps start near the best result, and look farther with each that finds nothing."""
 
 FRONT_GAP = 1e-4
 """With several objectives there are no local steps, so global ones see all detail."""
 
-TRUST_IN_GLOBAL = 0.3
-"""A global model promises far more than it keeps, as it is asked about places it has not seen."""
+TRUST_IN_GLOBAL = 0.5
+"""A global model promises more than it keeps, as it is asked about places it has not seen."""
 
 TRUST_AFTER_MISS = 0.9
 """For each step of either kind since the last that kept its promise."""
 
-BAD_MISS = 3
+BAD_MISS = 4
 """Further misses for a global result that is worse than the first few. A single bowl is high
 everywhere far from its bottom, while other basins show as fair results."""
 

@@ -1,14 +1,17 @@
 """The most probable hyperparameters, by L-BFGS-B with analytic gradients.
 
-It minimises  likelihood loss + ½ Σ ((scalar - prior mean) / prior spread)² + frame penalty.
+It minimises  likelihood loss + ½ Σ ((scalar - prior mean) / prior spread)² + the penalties of
+the frame and the bends.
 """
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 from scipy.optimize import fmin_l_bfgs_b
 
 from askwell.optimizers.domain import Floats, Ints
+from askwell.optimizers.gp import bends
 from askwell.optimizers.gp import hyperparameters as hyper
 from askwell.optimizers.gp.hyperparameters import Hyperparameters
 from askwell.optimizers.gp.likelihood import Factorization, ModelError, Sample
@@ -54,10 +57,14 @@ class Posterior:
             self.below = self.below[0][alone], self.below[1][alone]
         limits = (np.array([low, high]) - start.scalars) / self.stride
         self.bounds = limits.T.tolist() + [[-6.0, 6.0]] * (len(self.leaders) + len(self.below[0]))
+        self.first_bend = len(self.bounds)
+        room = np.array([-bends.LARGEST, bends.LARGEST]) - start.bends[:, None]
+        self.bounds += (room / bends.STRIDE).tolist()
 
     def moved(self, move: Floats) -> Hyperparameters:
         scalars = self.start.scalars + self.stride * move[: len(self.stride)]
-        return Hyperparameters(scalars, self.start.frame @ self._factor(move))
+        curves = self.start.bends + bends.STRIDE * move[self.first_bend :]
+        return Hyperparameters(scalars, self.start.frame @ self._factor(move), curves)
 
     def __call__(self, move: Floats) -> tuple[float, Floats]:
         settings = self.moved(move)
@@ -65,18 +72,20 @@ class Posterior:
             factors = Factorization(self.sample, settings)
         except ModelError:
             return UNFIT, np.zeros_like(move)
-        by_scalars, by_frame = factors.gradient()
+        by_scalars, by_frame, by_bends = factors.gradient()
 
         surprise = (settings.scalars - self.mean) / self.spread
         penalty, by_penalty = self._penalty(settings.frame)
+        bend_penalty, by_bend_penalty = bends.bend_penalty(settings.bends)
         by_factor = FRAME_STRIDE * self.start.frame.T @ (by_frame + by_penalty)
         by_scales = by_factor.diagonal() * settings.frame.diagonal() / self.start.frame.diagonal()
         gradient = [
             (by_scalars + surprise / self.spread) * self.stride,
             np.bincount(self.group, by_scales),
             by_factor[self.below],
+            (by_bends + by_bend_penalty) * bends.STRIDE,
         ]
-        loss = factors.loss() + penalty + float(surprise @ surprise) / 2
+        loss = factors.loss() + penalty + bend_penalty + float(surprise @ surprise) / 2
         return (
             (loss, np.concatenate(gradient)) if np.isfinite(loss) else (UNFIT, np.zeros_like(move))
         )
@@ -90,7 +99,7 @@ class Posterior:
         return penalty, gradient
 
     def _factor(self, move: Floats) -> Floats:
-        entries = FRAME_STRIDE * move[len(self.stride) :]
+        entries = FRAME_STRIDE * move[len(self.stride) : self.first_bend]
         factor = np.diag(np.exp(entries[self.group]))
         factor[self.below] = entries[len(self.leaders) :]
         return factor
@@ -105,4 +114,4 @@ def fit(sample: Sample, start: Hyperparameters, steps: int) -> tuple[Hyperparame
     )
     found = posterior.moved(move)
     frame = found.frame / np.exp(np.log(found.frame.diagonal()).mean())
-    return Hyperparameters(found.scalars, frame), float(loss)
+    return replace(found, frame=frame), float(loss)

@@ -1,4 +1,4 @@
-"""What a model learns besides the values: its kernel, its noise, its frame and its warp."""
+"""What a model learns besides the values: its kernel, noise, frame, bends and warp."""
 
 from dataclasses import dataclass, replace
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from askwell.optimizers.arrays import pack, unpack
 from askwell.optimizers.domain import Floats
+from askwell.optimizers.gp.bends import USUAL
 from askwell.optimizers.gp.kernels import Kernel
 from askwell.optimizers.gp.priors import Shape, priors
 from askwell.optimizers.gp.warps import Warp
@@ -24,10 +25,14 @@ class Hyperparameters:
     """In the order of `priors.PRIORS`."""
     frame: Floats
     """F, (a, a), lower triangular. Only its shape matters: the data set its scale."""
+    bends: Floats
+    """Of the first axes."""
 
     @classmethod
-    def initial(cls, axes: int, noisy: bool, shape: Shape = "any") -> "Hyperparameters":
-        return cls(priors(noisy, shape)[0], np.eye(axes))
+    def initial(
+        cls, axes: int, noisy: bool, shape: Shape = "any", bendable: int = 0
+    ) -> "Hyperparameters":
+        return cls(priors(noisy, shape)[0], np.eye(axes), np.full(bendable, USUAL))
 
     def stretched(self, divisors: Floats) -> "Hyperparameters":
         """The same model, for points whose axes are divided by these."""
@@ -46,9 +51,9 @@ class Hyperparameters:
     def dump(self) -> State:
         rotated = len(self.frame) <= MOST_ROTATED_AXES
         frame = self.frame if rotated else np.diag(self.frame)
-        return {"scalars": pack(self.scalars), "frame": pack(frame)}
+        return {"scalars": pack(self.scalars), "frame": pack(frame), "bends": pack(self.bends)}
 
     @classmethod
     def load(cls, state: State) -> "Hyperparameters":
-        frame = unpack(state["frame"])
-        return cls(unpack(state["scalars"]), frame if frame.ndim == 2 else np.diag(frame))
+        scalars, frame, bends = (unpack(state[name]) for name in ("scalars", "frame", "bends"))
+        return cls(scalars, frame if frame.ndim == 2 else np.diag(frame), bends)

@@ -119,33 +119,36 @@ class Gram:
     def pull_back(self, weights: Floats) -> tuple[Floats, Floats, Floats]:
         """Derivatives of sum(weights * matrix), for symmetric weights and one set of points.
 
-        By the log of each of the kernel's fields but the ripple, by z, and by the log of each
-        column of squares: (8,), (n, a) and (a,). The Matérn term's rests on
+        By the log of each of the kernel's fields but the ripple, by z, and by s:
+        (8,), (n, a) and (n, a). The Matérn term's rests on
         ∂k/∂z = -5 / (3 length²) · rough · (1 + r) exp(-r) · (z - z').
         """
-        kernel, (z, norms, squares, *_) = self.kernel, self.points
+        kernel, (z, norms, squares, scaled, _) = self.kernel, self.points
         axes = z.shape[1]
         springs = weights * self.falloff
         by_matern = (springs @ z - springs.sum(1)[:, None] * z) * (10 / 3 / kernel.length**2)
         by_quadratic = 4 * kernel.quadratic * ((weights * self.dots) @ z)
-        by_squares = 2 * kernel.separable * ((weights @ squares) * squares).sum(0)
+        by_scaled = 4 * kernel.separable * (weights @ squares) * scaled
         by_norms = kernel.bowl * (weights @ norms)
-        by_additive = by_stretch = np.zeros(axes)
+        by_additive, by_own = 0.0, np.zeros_like(z)
         if kernel.additive:
-            terms, flat = self.by_axis.reshape(axes, -1), weights.ravel() * (kernel.additive / axes)
-            by_additive = terms @ flat
-            by_stretch = (terms * terms) @ flat - by_additive
+            pulls = self.by_axis * weights
+            by_additive = kernel.additive / axes * pulls.sum()
+            pulls *= self.by_axis
+            moments = pulls @ np.stack([scaled.T, np.ones_like(scaled.T)], axis=2)
+            by_own = moments[:, :, 0].T - moments[:, :, 1].T * scaled
+            by_own *= 4 * kernel.additive / kernel.additive_length**2
         by_slope = np.vdot(weights, self.dots)
         by_fields = [
             -np.vdot(by_matern, z),
             np.vdot(weights, self.matern),
             by_slope * kernel.linear,
             by_slope * kernel.quadratic + np.vdot(by_quadratic, z) / 4,
-            by_slope * kernel.separable / axes + by_squares.sum() / 2,
+            by_slope * kernel.separable / axes + np.vdot(by_scaled, scaled) / 4,
             BOWL_SLOPE * by_slope * kernel.bowl / axes + by_norms @ norms,
-            by_additive.sum(),
-            -2 * by_stretch.sum(),
+            by_additive,
+            -np.vdot(by_own, scaled),
         ]
         by_z = by_matern + by_quadratic + 2 * kernel.slope(axes) * (weights @ z)
         by_z += 4 * by_norms[:, None] * z
-        return np.array(by_fields), by_z, by_squares + by_stretch
+        return np.array(by_fields), by_z, by_scaled + by_own

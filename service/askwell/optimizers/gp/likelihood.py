@@ -20,6 +20,7 @@ from scipy.linalg import lapack
 
 from askwell.optimizers.domain import Floats, Ints
 from askwell.optimizers.gp import hyperparameters as hyper
+from askwell.optimizers.gp.bends import bent, by_bends
 from askwell.optimizers.gp.hyperparameters import Hyperparameters
 from askwell.optimizers.gp.kernels import Gram, place
 from askwell.optimizers.gp.priors import Shape
@@ -47,6 +48,8 @@ class Sample:
     shape: Shape = "any"
     groups: Ints | None = None
     """As `Features.groups`: the axes that share a scale."""
+    bendable: int = 0
+    """How many of the first axes get a bend."""
 
     @property
     def typical_error(self) -> float:
@@ -69,13 +72,14 @@ class Factorization:
     """A sample, factorised under one choice of hyperparameters."""
 
     def __init__(self, sample: Sample, settings: Hyperparameters) -> None:
-        self.sample, self.warp = sample, settings.warp
+        self.sample, self.warp, self.bends = sample, settings.warp, settings.bends
         count = len(sample.heights)
 
-        z = sample.offsets @ settings.frame
+        offsets = bent(sample.offsets, self.bends)
+        z = offsets @ settings.frame
         self.reach = float(np.sqrt(np.vdot(z, z) / count))
         self.frame = settings.frame / self.reach
-        self.points = place(sample.offsets, self.frame)
+        self.points = place(offsets, self.frame)
         self.gram = Gram(settings.kernel(sample.noisy), self.points, self.points)
 
         self.warped = self.warp.apply(sample.heights)
@@ -124,17 +128,18 @@ class Factorization:
         volume = np.log(self.precision_of_level) - 2 * np.log(self.whiten.diagonal()).sum()
         return float(0.5 * (fit + volume) - self.log_slopes.sum() + self.log_slopes[self._lowest])
 
-    def gradient(self) -> tuple[Floats, Floats]:
-        """Of `loss`: by the scalars, and by the frame, (a, a)."""
+    def gradient(self) -> tuple[Floats, Floats, Floats]:
+        """Of `loss`: by the scalars, by the frame, (a, a), and by the bends."""
         pulls = self.weights / self.variance
         by_matrix = 0.5 * (self.root.T @ self.root - np.outer(pulls, self.weights))
-        by_kernel, by_z, by_squares = self.gram.pull_back(by_matrix)
+        by_kernel, by_z, by_scaled = self.gram.pull_back(by_matrix)
         by_noise = by_matrix.diagonal()
 
-        offsets, z, count = self.sample.offsets, self.points.z, len(pulls)
-        by_reach = np.vdot(by_z, z) + 2 * by_squares.sum()
-        by_frame = offsets.T @ (by_z - by_reach / count * z)
-        by_frame += (2 * by_squares / (self.frame * self.frame).sum(1))[:, None] * self.frame
+        z, count, squared_scales = self.points.z, len(pulls), (self.frame * self.frame).sum(1)
+        by_scales = (by_scaled * self.points.scaled).sum(0)
+        by_z -= (np.vdot(by_z, z) + by_scales.sum()) / count * z  # the reach undoes any growth
+        by_frame = self.points.x.T @ by_z + (by_scales / squared_scales)[:, None] * self.frame
+        by_offsets = by_z @ self.frame.T + by_scaled * np.sqrt(squared_scales)
 
         by_slopes = 2 * by_noise * self.told - 1
         by_slopes[self._lowest] += 1
@@ -146,7 +151,12 @@ class Factorization:
         noises = [by_noise @ self.nugget, by_noise @ self.learned]
         if self.sample.noisy:
             noises[0] = np.vdot(by_matrix, self.gram.ripples)
-        return np.concatenate([by_kernel, noises, by_warp]), by_frame / self.reach
+        by_scalars = np.concatenate([by_kernel, noises, by_warp])
+        return (
+            by_scalars,
+            by_frame / self.reach,
+            by_bends(self.sample.offsets, self.bends, by_offsets),
+        )
 
     @property
     def _lowest(self) -> int:

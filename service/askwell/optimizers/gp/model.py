@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from askwell.optimizers.domain import Floats, Ints
+from askwell.optimizers.gp.bends import bent
 from askwell.optimizers.gp.fitting import UNFIT, fit
 from askwell.optimizers.gp.hyperparameters import Hyperparameters
 from askwell.optimizers.gp.kernels import Placed, place
@@ -39,20 +40,21 @@ class GaussianProcess:
         thorough: bool = False,
         least_unit: float = 0.0,
         groups: Ints | None = None,
+        bendable: int = 0,
     ) -> None:
         if len(values) < 2 or values.min() == values.max():
             raise ModelError("it takes at least two different results")
         if not np.ptp(points, axis=0).any():
             raise ModelError("all results are at one point")
-        self.centre, self.scale = centre, HeightScale.of(values, least_unit)
+        self.points, self.centre = points, centre
+        self.scale = HeightScale.of(values, least_unit)
         told = None if errors is None or np.isnan(errors).all() else errors / self.scale.unit
         heights = self.scale.heights(values)
         # Results far outside the box show the range over which the metric is likely to vary.
-        extent = np.maximum(np.ptp(points, axis=0), 1)
-        self._extent = extent / extent.min()
+        self._extent = np.maximum(np.ptp(points, axis=0), 1)
         offsets = (points - centre) / self._extent
         told = None if told is None else rounded(told)
-        sample = Sample(offsets, heights, told, noisy, shape, groups)
+        sample = Sample(offsets, heights, told, noisy, shape, groups, bendable)
         learned = _learn(sample, start and start.stretched(self._extent), steps, restart)
         if thorough:
             learned = _learn(sample, learned, THOROUGH_STEPS, restart=False)
@@ -126,7 +128,8 @@ class GaussianProcess:
         return middle, (high - low) / 2
 
     def _place(self, points: Floats) -> Placed:
-        return place((points - self.centre) / self._extent, self.factors.frame)
+        offsets = bent((points - self.centre) / self._extent, self.settings.bends)
+        return place(offsets, self.factors.frame)
 
     def _anchor(self, known: Placed, whiten: Floats, weights: Floats) -> None:
         self._known, self._whiten, self._weights = known, whiten, weights
@@ -141,7 +144,9 @@ def _learn(
         return start
     fits = [] if start is None else [fit(sample, start, steps)]
     if restart or not fits or fits[0][1] >= UNFIT:
-        initial = Hyperparameters.initial(sample.offsets.shape[1], sample.noisy, sample.shape)
+        initial = Hyperparameters.initial(
+            sample.offsets.shape[1], sample.noisy, sample.shape, sample.bendable
+        )
         fits.append(fit(sample, initial, COLD_STEPS))
     settings, loss = min(fits, key=lambda found: found[1])
     if not loss < UNFIT:
