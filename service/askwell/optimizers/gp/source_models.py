@@ -50,6 +50,7 @@ class NumberModel(_SourceModel):
         axes: int,
         *,
         groups: Ints | None,
+        bendable: int,
         sign: int,
         noisy: bool,
         start: Hyperparameters | None,
@@ -63,7 +64,14 @@ class NumberModel(_SourceModel):
             groups = np.concatenate([groups, np.arange(axes, len(self._varied))])[self._varied]
             groups = np.searchsorted(groups, groups)
         self._process = GaussianProcess(
-            inputs, sign * values, inputs[0], noisy=noisy, start=start, steps=steps, groups=groups
+            inputs,
+            sign * values,
+            inputs[0],
+            noisy=noisy,
+            start=start,
+            steps=steps,
+            groups=groups,
+            bendable=int(self._varied[:bendable].sum()),
         )
         self.settings = self._process.settings
         self.unit = self._typical_change(inputs, np.abs(values - values[0]))

@@ -176,6 +176,7 @@ class Trust:
             values[rows, 0],
             self.axes,
             groups=self.encode.groups,
+            bendable=0 if task.noisy else len(self.encode.ordered),
             sign=sign,
             noisy=task.noisy,
             start=fits.settings.get(name) if len(findings) <= 1.3 * fits.told else None,
