@@ -92,9 +92,9 @@ def test_an_optimum_on_the_edge_of_a_failing_region():
     def measure(points):
         return np.where(points.sum(1) < 0.8, np.nan, bowl(points))
 
-    driver = Driver("auto", 2, 40).run(40, measure)
-    assert driver.best == pytest.approx(0.02, rel=0.05)
-    assert np.isnan(driver.measured).sum() <= 13
+    drivers = [Driver("auto", 2, 40, seed=seed).run(40, measure) for seed in range(3)]
+    assert np.median([driver.best for driver in drivers]) == pytest.approx(0.02, rel=0.05)
+    assert max(np.isnan(driver.measured).sum() for driver in drivers) <= 13
 
 
 def test_failures_at_random_do_not_fence_the_search_in():
