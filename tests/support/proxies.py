@@ -1,6 +1,5 @@
 """A real nginx and a real PgBouncer, on loopback."""
 
-import os
 import shutil
 import socket
 import subprocess
@@ -90,6 +89,5 @@ def pgbouncer(database, system_user):
         Path(folder).chmod(0o755)
         settings = Path(folder, "pgbouncer.ini")
         settings.write_text(PGBOUNCER.format(port=port, user=url.username, **upstream))
-        user = system_user if os.geteuid() == 0 else None  # it refuses to run as root
-        with _listening(port, program("pgbouncer"), "--quiet", settings, user=user):
+        with _listening(port, program("pgbouncer"), "--quiet", settings, user=system_user):
             yield f"postgresql://{url.username}@127.0.0.1:{port}/{url.database}"
