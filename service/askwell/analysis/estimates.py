@@ -24,6 +24,7 @@ from askwell.problem.scales import is_number
 from askwell.problem.space import Space, context_of
 from askwell.problem.stored import read_definition
 from askwell.sessions.results import read_point
+from askwell.sessions.service import Service
 
 Points = Annotated[
     list[dict[Name, Setting | None]], Field(min_length=1, max_length=limits.POINTS), OneOrMany
@@ -74,7 +75,7 @@ class Estimator:
     """Why, by metric."""
 
     @classmethod
-    def of(cls, snapshot: Snapshot, metrics: Iterable[str]) -> "Estimator":
+    def of(cls, service: Service, snapshot: Snapshot, metrics: Iterable[str]) -> "Estimator":
         definition = snapshot.definition
         estimator = cls(snapshot.stored, [], {}, {})
         for name in dict.fromkeys(map(definition.spelt, metrics)):
@@ -82,7 +83,7 @@ class Estimator:
                 estimator.exact.append(name)
                 continue
             try:
-                estimator.data[name] = ModelData.of(snapshot, name)
+                estimator.data[name] = ModelData.of(service, snapshot, name)
             except ConflictError as refusal:
                 estimator.unmodelled[name] = str(refusal)
         return estimator

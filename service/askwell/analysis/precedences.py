@@ -42,7 +42,7 @@ class Precedences(BaseModel):
 
 def precedences(service: Service, snapshot: Snapshot, metric: str | None = None) -> Precedences:
     """A metric that is no objective gains by being lower."""
-    return ModelData.of(snapshot, metric).consult(service, _precedences)
+    return ModelData.of(service, snapshot, metric).consult(service, _precedences)
 
 
 def _precedences(data: ModelData) -> Precedences:

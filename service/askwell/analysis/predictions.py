@@ -66,7 +66,8 @@ class Accuracy(BaseModel):
 
 def predict(service: Service, snapshot: Snapshot, question: Question) -> Predictions:
     settings = read_designs(snapshot.definition, question.points)
-    estimator = Estimator.of(snapshot, [question.metric or snapshot.definition.objectives[0].name])
+    metric = question.metric or snapshot.definition.objectives[0].name
+    estimator = Estimator.of(service, snapshot, [metric])
     return service.compute.run("analysis", _predict, estimator, settings)
 
 
@@ -84,7 +85,7 @@ def _predict(estimator: Estimator, settings: Sequence[Values]) -> Predictions:
 
 
 def importance(service: Service, snapshot: Snapshot, metric: str | None = None) -> Importance:
-    return ModelData.of(snapshot, metric).consult(service, _importance)
+    return ModelData.of(service, snapshot, metric).consult(service, _importance)
 
 
 def _importance(data: ModelData) -> Importance:
@@ -106,7 +107,7 @@ def _importance(data: ModelData) -> Importance:
 
 
 def accuracy(service: Service, snapshot: Snapshot, metric: str | None = None) -> Accuracy:
-    return ModelData.of(snapshot, metric).consult(service, _accuracy)
+    return ModelData.of(service, snapshot, metric).consult(service, _accuracy)
 
 
 def _accuracy(data: ModelData) -> Accuracy:

@@ -42,7 +42,7 @@ def with_relaxations(service: Service, snapshot: Snapshot) -> Margins:
     # The local search would move shares one by one, and across the edges of conditions.
     is_plain = not (snapshot.definition.equalities or snapshot.definition.conditions)
     if is_plain and any(margin.binds for margin in margins):
-        estimator = Estimator.of(snapshot, snapshot.definition.metric_names)
+        estimator = Estimator.of(service, snapshot, snapshot.definition.metric_names)
         margins = service.compute.run("analysis", _relax_each, estimator, trial.parameters, margins)
     return Margins(trial=trial.number, margins=margins)
 

@@ -60,7 +60,7 @@ def what_if(service: Service, snapshot: Snapshot, question: WhatIf) -> Designs:
     settings = read_designs(definition, question.points)
     tolerances = _read_tolerances(definition, question)
     others = snapshot.metric_names if question.metrics is None else question.metrics
-    estimator = Estimator.of(snapshot, [*definition.metric_names, *others])
+    estimator = Estimator.of(service, snapshot, [*definition.metric_names, *others])
     return service.compute.run("analysis", _answer, estimator, settings, tolerances)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from askwell.optimizers.domain import Floats
-from askwell.optimizers.metric_model import MetricModel
+from askwell.optimizers.metric_model import Model
 
 SAMPLES = 256
 
@@ -23,7 +23,7 @@ class Shares(NamedTuple):
     high: Floats
 
 
-def importance(model: MetricModel) -> Shares:
+def importance(model: Model) -> Shares:
     domain, rng = model.domain, np.random.default_rng(0)
     count = SAMPLES * (4 if domain.dimension <= 12 else 1)
     base, other = domain.sample(count, rng), domain.sample(count, rng)
