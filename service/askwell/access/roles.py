@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from askwell.errors import ForbiddenError
-from askwell.problem.fields import composed, shown
+from askwell.problem.fields import shown
+from askwell_common.accents import composed
 
 
 class Role(StrEnum):

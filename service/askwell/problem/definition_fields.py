@@ -16,12 +16,12 @@ from askwell.problem.fields import (
     Label,
     Name,
     OneOrMany,
-    composed,
     shown,
 )
 from askwell.problem.measured import MISFIT, Measured
 from askwell.problem.parameters import Parameter
 from askwell.problem.quantities import Quantity
+from askwell_common.accents import composed
 
 EXAMPLE: dict[str, Any] = {
     "name": "fillet-weld",

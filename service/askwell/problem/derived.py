@@ -9,11 +9,11 @@ from askwell.problem.comparisons import equation_of
 from askwell.problem.constraints import Inequality
 from askwell.problem.definition_fields import DefinitionFields, Objective
 from askwell.problem.exact_sums import tolerance_of
-from askwell.problem.fields import composed
 from askwell.problem.linear import Linear
 from askwell.problem.measured import MISFIT, Measured
 from askwell.problem.parameters import Parameter
 from askwell.problem.quantities import Dependencies, Quantity, in_working_order, reached_from
+from askwell_common.accents import composed
 from askwell_common.formulas import Formula, parse_formula
 from askwell_common.formulas.tree import Junction, names_in
 

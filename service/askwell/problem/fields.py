@@ -35,11 +35,6 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f"use one of {listed(by_lower_case.values())}" if by_lower_case else "leave it out"
 
 
-def composed(text: str) -> str:
-    """macOS types é as two characters, and other systems as one."""
-    return unicodedata.normalize("NFC", text)
-
-
 def repeated(items: Iterable[object]) -> list[object]:
     return [item for item, count in Counter(items).items() if count > 1]
 

@@ -18,13 +18,13 @@ from askwell.problem.fields import (
     Scalar,
     Setting,
     Value,
-    composed,
     listed,
     shown,
 )
 from askwell.problem.orders import Sequences
 from askwell.problem.periodic import Periodic
 from askwell.problem.scales import Continuous, Listed, Scale, Stepped, identity, is_number
+from askwell_common.accents import composed
 from askwell_common.orders import read_order
 
 Choices = Annotated[list[ParameterValue], Field(min_length=1, max_length=limits.CHOICES), OneOrMany]

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, GetJsonSchemaHandler, model_v
 from askwell.engine.algorithms import check_searchable
 from askwell.errors import BusyError, InvalidError, validated
 from askwell.problem.definition import Definition, Objective, SessionName
-from askwell.problem.fields import Flag, Input, OneOrMany, Prose, composed, shown, suggestion
+from askwell.problem.fields import Flag, Input, OneOrMany, Prose, shown, suggestion
 from askwell.problem.stored import write_definition
 from askwell.sessions import edited_trials, pausing, stopping
 from askwell.sessions.generations import closing_generation
@@ -19,6 +19,7 @@ from askwell.sessions.telling import WHAT_IS_TOLD
 from askwell.sessions.transaction import Transaction
 from askwell.sessions.views import SessionView
 from askwell.storage.records import TrialState
+from askwell_common.accents import composed
 
 UNSEEN_BY_OPTIMIZER = {"lease_seconds", "max_failures"}
 

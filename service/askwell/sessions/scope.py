@@ -7,13 +7,14 @@ from copy import copy
 import sqlalchemy as sa
 
 from askwell.errors import NotFoundError
-from askwell.problem.fields import composed, shown
+from askwell.problem.fields import shown
 from askwell.sessions import trial_states
 from askwell.sessions.service import Service
 from askwell.sessions.transaction import SERVER, Transaction
 from askwell.storage import catalogue
 from askwell.storage.database import LockTimeoutError
 from askwell.storage.records import Session
+from askwell_common.accents import composed
 
 
 @contextmanager

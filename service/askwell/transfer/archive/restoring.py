@@ -10,7 +10,7 @@ from askwell.engine.step import restored
 from askwell.errors import validated
 from askwell.problem.curves import pack
 from askwell.problem.definition import Definition
-from askwell.problem.fields import composed, listed
+from askwell.problem.fields import listed
 from askwell.problem.outcomes import curve_distance
 from askwell.problem.stored import read_definition, write_definition
 from askwell.sessions.service import Service
@@ -19,6 +19,7 @@ from askwell.storage import catalogue
 from askwell.storage.records import Event, Search, Session, Trial
 from askwell.transfer.archive.version2 import Archive, SavedTrial
 from askwell.transfer.report import ImportReport, Run, preview_of
+from askwell_common.accents import composed
 
 
 def restore(
