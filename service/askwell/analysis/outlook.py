@@ -34,7 +34,8 @@ def outlook_of(service: Service, snapshot: Snapshot) -> Outlook:
         evidence = f"A further gain of {quantity(small, unit, digits=2)} is unlikely."
         advice = "You can stop, unless less than that matters."
         return Outlook(LITTLE_IS_LEFT, evidence, advice, remaining_gain=remaining)
-    advice = f"More runs could still gain up to about {quantity(remaining, unit, digits=2)}."
+    amount = quantity(remaining, unit, digits=2)
+    advice = f"More runs could gain up to about {amount}, unless they find another basin."
     return replace(trend, advice=advice, remaining_gain=remaining)
 
 

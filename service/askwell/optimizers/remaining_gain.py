@@ -9,32 +9,30 @@ from askwell.optimizers.bayesian.last_fits import LastFits
 from askwell.optimizers.bayesian.steps import Situation, global_step, local_step
 from askwell.optimizers.gp.features import Features
 from askwell.optimizers.gp.likelihood import FIT_ERRORS
-from askwell.optimizers.other_basins import gain_in_other_basins
+from askwell.optimizers.hills import has_hill
 from askwell.optimizers.protocol import Results, Task
 
 
 def remaining_gain(task: Task, results: Results) -> float:
     """A further gain in the first objective, in its units, that is unlikely to be exceeded.
 
-    It is infinite while it is too early to say, and with several objectives.
+    It cannot foresee a basin that no run has come near. It is infinite while it is too early to
+    say, and with several objectives.
     """
     if task.outputs and results.residuals is not None:
         return remaining_misfit(task, results)
-    signs = signs_of_gain(task, results)
-    if signs is None:
-        return np.inf
-    feasible = results.within(task.domain) & (results.constraints <= 0).all(1)
-    best = int(np.nanargmin(np.where(feasible, results.objectives[:, 0], np.nan)))
     try:
         with np.errstate(all="ignore"):
-            unseen = gain_in_other_basins(task, results, best)
+            signs = _signs_of_gain(task, results)
+            if signs is None:
+                return np.inf
+            far = tuning.FAR_STEPS_AMONG_HILLS if has_hill(task, results) else tuning.FAR_STEPS
     except FIT_ERRORS:
         return np.inf
-    return max(float(np.dot(signs, tuning.GAIN_WEIGHTS)), unseen)
+    return float(np.dot(signs, [1, tuning.NEAR_STEPS, far]))
 
 
-@np.errstate(all="ignore")
-def signs_of_gain(task: Task, results: Results) -> tuple[float, float, float] | None:
+def _signs_of_gain(task: Task, results: Results) -> tuple[float, float, float] | None:
     """What the latest runs gained, and what one more promises: beside the best, and elsewhere."""
     known = KnownResults.empty(task).extended(results)
     window = task.domain.dimension + tuning.GAIN_WINDOW
@@ -48,15 +46,12 @@ def signs_of_gain(task: Task, results: Results) -> tuple[float, float, float] | 
         near = local_step(situation, LastFits(thorough=True))
     except FIT_ERRORS:  # a plateau around the best
         near = None
-    try:
-        far = global_step(
-            situation,
-            LastFits(thorough=True),
-            gap=gap,
-            std_factor=tuning.GLOBAL_STD_FACTOR,
-            shape="many basins",
-        )
-    except FIT_ERRORS:
-        return None
+    far = global_step(
+        situation,
+        LastFits(thorough=True),
+        gap=gap,
+        std_factor=tuning.GLOBAL_STD_FACTOR,
+        shape="many basins",
+    )
     beside, elsewhere = (float(np.exp(step.log_gain)) if step else 0.0 for step in (near, far))
     return losses[:-window].min() - losses.min(), beside, elsewhere

@@ -125,5 +125,6 @@ FOUNDER_GAP = 0.05
 GAIN_WINDOW = 5
 """With one more for each parameter: how many of the latest runs show the pace of progress."""
 
-GAIN_WEIGHTS = 1.0, 10.0, 20.0
-"""Of that progress, and of what one local and one global step promise. Many steps would follow."""
+NEAR_STEPS, FAR_STEPS, FAR_STEPS_AMONG_HILLS = 10, 1, 15
+"""How often the promise of one local or global step counts. The global model expects other basins
+whatever it has seen, so it counts for little until a hill has shown."""
