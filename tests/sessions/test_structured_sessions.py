@@ -185,6 +185,20 @@ def test_a_calibration_finds_a_phase_across_the_seam_and_a_mixture(sqlite_api):
     assert session.best()["parameters"]["he"] == pytest.approx(10, abs=0.5)
 
 
+def test_an_angle_without_effect_could_be_anywhere_on_its_circle(sqlite_api):
+    measured = [{"name": "line", "x": [1, 2, 3, 4], "y": [0.5, 1.01, 1.49, 2]}]
+    slope = {"name": "slope", "low": 0, "high": 1}
+    session = sqlite_api.create(parameters=[slope, ANGLE], measured=measured, algorithm="auto")
+    for _ in range(8):
+        trial = session.next()
+        line = [trial["parameters"]["slope"] * x for x in measured[0]["x"]]
+        session.tell(trial, curves={"line": {"y": line}})
+
+    angle = session.get("/fit")["parameters"]["angle"]
+    assert not angle["determined"]
+    assert angle["high"] - angle["low"] == pytest.approx(360)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("feature", ["noisy", "measured", "fidelity", "learn_from", "objectives"])
 def test_they_work_with_the_other_features(sqlite_api, feature):

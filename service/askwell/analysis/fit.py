@@ -130,7 +130,7 @@ def _fill_in(
     estimate.low, estimate.high, estimate.at_bound = low, high, bool(found.at_bound[axis])
     if parameter.periodic:  # the interval may pass the seam, and lies around the value as told
         ends = np.array([found.low[axis], found.high[axis]]) - parameter.scale.unit(estimate.value)
-        ends = (ends - np.rint(ends.mean())).clip(-0.5, 0.5)
+        ends = (ends - np.rint(ends.clip(-2, 2).mean())).clip(-0.5, 0.5)  # they may be infinite
         estimate.low, estimate.high = (estimate.value + ends * per_range).tolist()
     too_wide = parameter.log and high > WIDEST_RATIO * low
     estimate.determined = bool(found.determined[axis] and not too_wide)
