@@ -67,7 +67,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument(
         "--methods", nargs="+", choices=[*methods.METHODS, *PEERS], default=list(methods.METHODS)
     )
-    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
+    parser.add_argument("--kinds", nargs="+", choices=[*KINDS, "close"], default=KINDS)
     parser.add_argument("--instances", type=int, default=3, help="of each problem")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="only each Nth problem")
     parser.add_argument("--results", type=Path, default=RESULTS / "sources")

@@ -49,8 +49,9 @@ class CurvePair:
         size, measured = self.dimension, self.case.measured
         shift = rng.uniform(-SHIFT, SHIFT, size)
         gain = 1 + np.linspace(rng.normal(0, GAIN), rng.normal(0, GAIN), self.outputs)
-        order = np.roll(np.arange(size), kind not in ("related", "misleading"))
-        reversed_ = (np.arange(size) % 2 == 0) & (kind != "related")
+        related = kind in ("related", "close")
+        order = np.roll(np.arange(size), not related and kind != "misleading")
+        reversed_ = (np.arange(size) % 2 == 0) & (not related)
 
         def other(points: Floats) -> Floats:
             moved = np.where(reversed_, 1 - points, points)[:, order] + shift

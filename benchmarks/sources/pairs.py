@@ -28,7 +28,8 @@ SHIFT = 0.05
 """The most by which a relative is moved, as a share of each range."""
 
 TILT, BUMPS = 0.1, 0.03
-"""Standard deviations over the box, as shares of the gap."""
+"""Standard deviations over the box, as shares of the gap. A close relative has half the tilt, and
+no bumps."""
 
 
 @dataclass(frozen=True)
@@ -57,21 +58,21 @@ class Pair:
         return bool(values[0] - self.least <= 0.01 * self.gap)
 
     def other(self, kind: str) -> Landscape:
-        """Any kind but the first two is a name for one more unrelated problem."""
-        if kind == "related":
-            return self._related()
+        """Any kind that is not named here is one more unrelated problem."""
+        if kind in ("related", "close"):
+            return self._related() if kind == "related" else self._related(TILT / 2, bumps=0)
         return self._misleading() if kind == "misleading" else self._unrelated(kind)
 
-    def _related(self) -> Landscape:
+    def _related(self, tilt: float = TILT, bumps: float = BUMPS) -> Landscape:
         """Moved, tilted, made bumpy, scaled and offset."""
         rng, size = self._rng("related"), self.dimension
         shift = rng.uniform(-SHIFT, SHIFT, size)
-        slopes = rng.normal(0, TILT * np.sqrt(12 / size), size)
+        slopes = rng.normal(0, tilt * np.sqrt(12 / size), size)
         waves, phases = rng.normal(0, 5 / np.sqrt(size), (size, 8)), rng.uniform(0, 2 * np.pi, 8)
         scale, offset = rng.lognormal(0, 0.4), rng.normal()
 
         def related(x: Floats) -> Floats:
-            extra = x @ slopes + BUMPS * np.cos(x @ waves + phases).sum(1) / 2 + offset
+            extra = x @ slopes + bumps * np.cos(x @ waves + phases).sum(1) / 2 + offset
             return np.asarray(scale * (self.real(x + shift) + self.gap * extra))
 
         return related

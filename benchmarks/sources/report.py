@@ -1,4 +1,4 @@
-"""The recorded results, as the tables of docs/sources.md."""
+"""The recorded results, as the tables of the README beside this file."""
 
 from collections import defaultdict
 from collections.abc import Iterator
