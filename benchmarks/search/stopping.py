@@ -19,7 +19,6 @@ from benchmarks.search.suites.suite import Case
 
 GAIN = 0.01
 EVERY = 5
-INSTANCE = 11
 
 
 def run_until_stopped(suite: str, case: Case) -> tuple[int, float]:
@@ -39,7 +38,7 @@ def main() -> None:
     recording = Recording(path, ["suite", *Case._fields], ["saved", "given_up"])
     for suite in ("engineering", "physical", "basins"):
         recorded = load(suite)["auto"]
-        for case in SUITES[suite].cases(SUITES[suite].held_out, instances=[INSTANCE]):
+        for case in SUITES[suite].cases(SUITES[suite].held_out):
             if not recording.has(key := {"suite": suite, **case._asdict()}):
                 with threadpool_limits(1):
                     spent, regret = run_until_stopped(suite, case)

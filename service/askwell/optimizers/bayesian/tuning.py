@@ -125,6 +125,6 @@ FOUNDER_GAP = 0.05
 GAIN_WINDOW = 5
 """With one more for each parameter: how many of the latest runs show the pace of progress."""
 
-NEAR_STEPS, FAR_STEPS, FAR_STEPS_AMONG_HILLS = 10, 1, 15
+NEAR_STEPS, FAR_STEPS, FAR_STEPS_AMONG_HILLS = 10, 4, 15
 """How often the promise of one local or global step counts. The global model expects other basins
-whatever it has seen, so it counts for little until a hill has shown."""
+whatever it has seen, so it counts for less until a hill has shown."""
