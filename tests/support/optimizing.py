@@ -27,10 +27,10 @@ def bowl(points):
     return ((points - 0.3) ** 2).sum(axis=1)
 
 
-def results_of(tickets, points, measured):
-    """`measured` is (n,) values, or (n, 1 + constraints) with the value first."""
+def results_of(tickets, points, measured, objectives=1):
+    """`measured` is (n,) values, or (n, objectives + constraints) in that order."""
     measured = np.asarray(measured, dtype=float).reshape(len(points), -1)
-    return Results(np.asarray(tickets), np.array(points), measured[:, :1], measured[:, 1:])
+    return Results(np.asarray(tickets), np.array(points), *np.hsplit(measured, [objectives]))
 
 
 class Driver:
@@ -44,13 +44,14 @@ class Driver:
         *,
         options=None,
         seed=0,
+        objectives=1,
         constraints=0,
         noisy=False,
         restarts=False,
         start=None,
     ):
         self.domain = Box.unit(domain) if isinstance(domain, int) else domain
-        task = Task(self.domain, budget, constraints=constraints, noisy=noisy, start=start)
+        task = Task(self.domain, budget, objectives, constraints, noisy=noisy, start=start)
         self.setup = name, task, options or {}
         self.optimizer = registry.create(*self.setup, seed)
         self.restarts = restarts
@@ -101,7 +102,8 @@ class Driver:
         """Tell results at any points. Without tickets, they were not asked for."""
         points = np.array(points, dtype=float)
         measured = function(points).reshape(len(points), -1)
-        self.optimizer.tell(results_of(tickets or [NO_TICKET] * len(points), points, measured))
+        tickets = tickets or [NO_TICKET] * len(points)
+        self.optimizer.tell(results_of(tickets, points, measured, self.optimizer.task.objectives))
         self.told += list(points)
         self.measured += list(measured)
         self._after_call()

@@ -50,6 +50,17 @@ def test_results_that_crowd_the_poorer_basin_do_not_trap_the_search():
     assert driver.run(30, two_basins).best < -0.98
 
 
+def test_a_front_on_one_edge_does_not_hide_a_better_one():
+    def two_fronts(points):
+        x, y = points.T
+        height = 1 - x - 2 * np.exp(-((x / 0.15) ** 2))
+        return np.column_stack([height + y**2, height + (1 - y) ** 2])
+
+    driver = Driver("auto", 2, 50, objectives=2)
+    driver.add(np.random.default_rng(0).uniform([0.7, 0], 1, (12, 2)), two_fronts)
+    assert np.array(driver.run(30, two_fronts).measured).sum(1).min() < -1
+
+
 def test_a_limit_that_is_flat_in_the_first_runs_is_searched_for():
     def measure(points):
         heat = points[:, 0] - points[:, 1]

@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from askwell.optimizers.bayesian import handover, tuning
+from askwell.optimizers.bayesian import design, handover, tuning
 from askwell.optimizers.bayesian.branches import second_look
 from askwell.optimizers.bayesian.handover import Handover
 from askwell.optimizers.bayesian.search import MOST_PENDING, ModelSearch
@@ -43,7 +43,7 @@ class Auto(ModelSearch):
 
     def suggest(self, situation: Situation) -> Suggestion | None:
         if self.task.objectives > 1:
-            return global_step(situation, self.fits["global"], gap=tuning.FRONT_GAP)
+            return self._front(situation)
         if not self.known.inside.any():
             return global_step(situation, self.fits["global"], gap=0)
         if self.task.domain.orders:
@@ -99,6 +99,13 @@ class Auto(ModelSearch):
         self.local_tickets, self.evolved = list(state["local_tickets"]), state["evolved"]
         evolution = state["evolution"]
         self.evolution = Handover.load(self.task, evolution, self.rng) if evolution else None
+
+    def _front(self, situation: Situation) -> Suggestion | None:
+        taken, known = situation.taken, self.known
+        is_due = len(taken) % tuning.SCOUT_EVERY == 0 and known.on_front.sum() >= tuning.KNOWN_FRONT
+        if is_due and len(taken) < tuning.LAST_STRETCH * self.task.budget:
+            return Suggestion(design.fill(self.features, taken, 1, self.rng)[0], "spread")
+        return global_step(situation, self.fits["global"], gap=tuning.FRONT_GAP)
 
     def _local(self, situation: Situation) -> Suggestion | None:
         try:

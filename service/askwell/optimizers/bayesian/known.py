@@ -81,12 +81,19 @@ class KnownResults:
         return np.asarray(complete & self.inside & (self.constraints <= 0).all(1))
 
     @cached_property
+    def on_front(self) -> Bools:
+        on_front = self.feasible.copy()
+        if on_front.any():
+            on_front[self.feasible] = non_dominated(self.objectives[self.feasible])
+        return on_front
+
+    @cached_property
     def ranking(self) -> Ints:
         """All rows, best first: the feasible by value, the others by violation, then failures."""
         beyond = np.where(np.isnan(self.constraints), np.inf, np.maximum(self.constraints, 0))
         # In ranks, because constraints come in any units.
         violation = sum((np.searchsorted(np.sort(v), v) for v in beyond.T), np.zeros(len(self)))
-        value = self.objectives[:, 0] if self.task.objectives == 1 else self._behind_front()
+        value = self.objectives[:, 0] if self.task.objectives == 1 else ~self.on_front
         return np.lexsort((value, violation, ~self.feasible, ~self.inside, self.failed))
 
     @cached_property
@@ -118,12 +125,6 @@ class KnownResults:
     @property
     def _arrays(self) -> list[NDArray[Any]]:
         return [getattr(self, name) for name in ARRAYS]
-
-    def _behind_front(self) -> Floats:
-        behind = np.ones(len(self))
-        if self.feasible.any():
-            behind[self.feasible] = ~non_dominated(self.objectives[self.feasible])
-        return behind
 
     def _pruned(self) -> "KnownResults":
         latest = np.arange(len(self) - CAPACITY // 8, len(self))

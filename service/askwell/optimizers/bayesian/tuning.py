@@ -105,6 +105,10 @@ CAUTION = 1.0
 WIDE_EVERY = 3
 """With several objectives: how often a step favours the ends of the front."""
 
+KNOWN_FRONT, SCOUT_EVERY = 10, 5
+"""Once the front has this many points, a run goes far from all others this often. A model of runs
+that all lie on one front is sure that there is no other, and there are always gaps to fill."""
+
 REPEAT_EVERY = 15
 MOST_RUNS_AT_A_POINT = 3
 """A few repeats tell noise from ripples. More would teach less than new points do."""
