@@ -61,6 +61,17 @@ def test_a_front_on_one_edge_does_not_hide_a_better_one():
     assert np.array(driver.run(30, two_fronts).measured).sum(1).min() < -1
 
 
+def test_leaving_a_basin_does_not_mean_leaving_a_small_feasible_region():
+    def two_dips(points):
+        near, far = (np.exp(-bowl(points + shift) / 0.001) for shift in (0.04, -0.04))
+        return np.column_stack([-0.5 * near - far, bowl(points) - 0.09**2])
+
+    driver = Driver("auto", 2, 60, constraints=1)
+    driver.add(np.random.default_rng(0).uniform(0.24, 0.28, (12, 2)), two_dips)
+    measured = np.array(driver.run(30, two_dips).measured)
+    assert measured[measured[:, 1] <= 0, 0].min() < -0.95
+
+
 def test_a_limit_that_is_flat_in_the_first_runs_is_searched_for():
     def measure(points):
         heat = points[:, 0] - points[:, 1]

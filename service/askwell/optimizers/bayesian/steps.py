@@ -117,7 +117,8 @@ def global_step(
     """Model the whole landscape, blind to detail finer than `gap`, and search it.
 
     It looks within `reach` of the best result, as a share of the box's diagonal, and no closer to
-    it than `clearance`. It may prefer the `interior` of the box to its bounds.
+    it than `clearance`, unless the limits leave nothing beyond that. It may prefer the `interior`
+    of the box to its bounds.
     """
     known, features, rng = situation.known, situation.features, situation.rng
     rows = views.landscape(known, 0 if known.task.noisy else gap)
@@ -131,8 +132,11 @@ def global_step(
     near = region.scatter(good, 10 ** rng.uniform(-2, -0.5, len(good)) / reach, rng)
     anywhere = region.draw_in(features.domain.sample(100, rng))
     worth: Acquisition = InteriorScore(surrogate) if interior else surrogate
-    search = maximizer_for(situation, worth, region, gap, tuning.GLOBAL_PENDING_GAP, clearance)
-    found = search.search(np.concatenate([near, anywhere]))
+    for kept in (clearance, 0):
+        search = maximizer_for(situation, worth, region, gap, tuning.GLOBAL_PENDING_GAP, kept)
+        found = search.search(np.concatenate([near, anywhere]))
+        if not (kept and found and surrogate.is_hopeless(features(found[0][None]))[0]):
+            break
     return None if found is None else Suggestion(found[0], "global", surrogate.worth(found[1]))
 
 

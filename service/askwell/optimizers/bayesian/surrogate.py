@@ -118,6 +118,10 @@ class Surrogate:
         predictions = (limit.excess(points) for limit in self.limits)
         return np.column_stack([mean + tuning.CAUTION * std for mean, std in predictions])
 
+    def is_hopeless(self, points: Floats) -> Bools:
+        """Whether a limit is all but sure to be broken."""
+        return np.asarray(self._log_within_limits(points) < np.log(tuning.HOPELESS))
+
     def worth(self, score: float) -> float:
         """A score in the objective's own units, in which two surrogates can be compared."""
         return score + self.objectives[0].log_unit if len(self._reached) else score

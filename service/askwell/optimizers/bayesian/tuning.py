@@ -102,6 +102,9 @@ factor for each of them. Otherwise the untested promise of a failing region draw
 CAUTION = 1.0
 """In standard deviations."""
 
+HOPELESS = 0.01
+"""A chance of meeting the limits that is not worth a run."""
+
 WIDE_EVERY = 3
 """With several objectives: how often a step favours the ends of the front."""
 
