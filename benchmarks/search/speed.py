@@ -2,8 +2,8 @@
 
     python -m benchmarks.search.speed
 
-Each side is given the same earlier results, warms up, and is then timed over a few rounds of ask
-and tell. askwell's time includes restoring its state from JSON and saving it, as a request does.
+Each side is given the same earlier results, warms up, and is then timed over rounds of ask and
+tell. askwell's time includes restoring its state from JSON and saving it, as a request does.
 """
 
 import json
@@ -25,7 +25,7 @@ from benchmarks.search.run import Run
 from benchmarks.search.suites import SUITES
 from benchmarks.search.suites.suite import Case
 
-ROUNDS = 8
+ROUNDS = 48
 """Enough to take in one of auto's occasional fits from scratch."""
 
 
@@ -53,7 +53,7 @@ def seconds_per_round(one_round: Callable[[], None]) -> float:
 
 def time_auto(problem: Problem, earlier: Sequence[Point]) -> float:
     # Half as many again are to come: too few for the hand-over to evolution, which costs far less.
-    solver = Solver(Run(problem, budget=len(earlier) * 3 // 2, seed=0), "auto")
+    solver = Solver(Run(problem, budget=(len(earlier) + ROUNDS) * 3 // 2, seed=0), "auto")
     for ticket, point in enumerate(earlier):
         solver.pending[ticket] = point
         solver.tell(ticket, problem.simulate(point))

@@ -138,6 +138,13 @@ def test_the_search_for_another_basin_does_not_cling_to_the_bounds():
     assert np.mean(np.abs(later - 0.5) > 0.49) < 0.15
 
 
+def test_hyperparameters_are_refitted_as_the_results_grow_by_a_share():
+    fits = LastFits()
+    refitted = [told for told in range(1, 1001) if fits.catch_up(told)]
+    assert refitted[:15] == list(range(1, 16))
+    assert 4 < np.diff(refitted).max() < 10
+
+
 def test_one_design_with_integers_is_not_run_over_and_over():
     def cusp(points):
         return np.sqrt(np.abs(points[:, 0] - 0.3 + 0.2 * points[:, 1])) + bowl(points[:, 1:])

@@ -31,10 +31,10 @@ class LastFits:
         return self.fits % tuning.RESTART_FIT_EVERY == 0
 
     def catch_up(self, told: int) -> bool:
-        """Whether there are new results, so that the models need refitting."""
-        stale = told != self.told
-        self.fits += stale
-        self.told = told
+        """Whether there are enough new results for the hyperparameters to need refitting."""
+        stale = abs(told - self.told) > tuning.REFIT_AFTER * min(self.told, tuning.LARGEST_MODEL)
+        if stale:
+            self.fits, self.told = self.fits + 1, told
         return stale
 
     def dump(self) -> State:

@@ -26,6 +26,9 @@ LARGEST_MODEL = 120
 NEIGHBOURS_PER_AXIS, FEWEST_NEIGHBOURS = 8, 6
 """What a local model sees: enough for curvature, and few enough to zoom in."""
 
+REFIT_AFTER = 0.06
+"""New results, as a share of the old. Fewer enter a model at once, but hardly move its fit."""
+
 RESTART_FIT_EVERY = 7
 """Fits continue from the last one, and this often also start afresh, to escape a bad habit."""
 

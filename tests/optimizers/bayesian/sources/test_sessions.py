@@ -155,8 +155,9 @@ def test_an_angle_may_shift_across_its_edge_in_a_mixture():
     def turned(best):
         return lambda x: 1 - np.cos(2 * np.pi * (x[:, 0] - best)) + ((x[:, 1:] - 0.2) ** 2).sum(1)
 
-    source = source_of(turned(0.97), space)
-    assert Learner(turned(0.02), domain=space, sources=[source]).run(8).best < 0.005
+    sources = [source_of(turned(0.97), space, seed=seed) for seed in range(5)]
+    bests = [Learner(turned(0.02), domain=space, sources=[s]).run(10).best for s in sources]
+    assert np.median(bests) < 0.002  # 0.049 at the source's angle, and about 0.01 alone
 
 
 def test_a_source_that_knows_only_a_limit_finds_where_it_is_met():
