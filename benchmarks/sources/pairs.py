@@ -59,8 +59,10 @@ class Pair:
 
     def other(self, kind: str) -> Landscape:
         """Any kind that is not named here is one more unrelated problem."""
-        if kind in ("related", "close"):
-            return self._related() if kind == "related" else self._related(TILT / 2, bumps=0)
+        if kind == "related":
+            return self._related()
+        if kind == "close":
+            return self._related(TILT / 2, bumps=0)
         return self._misleading() if kind == "misleading" else self._unrelated(kind)
 
     def _related(self, tilt: float = TILT, bumps: float = BUMPS) -> Landscape:

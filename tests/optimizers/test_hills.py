@@ -4,10 +4,7 @@ import pytest
 from askwell.optimizers.domain import Box
 from askwell.optimizers.hills import has_hill
 from askwell.optimizers.protocol import Results, Task
-
-
-def bowl(points):
-    return ((points - 0.3) ** 2).sum(1)
+from tests.support.optimizing import bowl
 
 
 def waves(points):

@@ -1,6 +1,7 @@
 """The ways of choosing a point with a model: near the best result, or farther afield."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -132,11 +133,11 @@ def global_step(
     near = region.scatter(good, 10 ** rng.uniform(-2, -0.5, len(good)) / reach, rng)
     anywhere = region.draw_in(features.domain.sample(100, rng))
     worth: Acquisition = InteriorScore(surrogate) if interior else surrogate
-    for kept in (clearance, 0):
-        search = maximizer_for(situation, worth, region, gap, tuning.GLOBAL_PENDING_GAP, kept)
-        found = search.search(np.concatenate([near, anywhere]))
-        if not (kept and found and surrogate.is_hopeless(features(found[0][None]))[0]):
-            break
+    maximizer = partial(maximizer_for, situation, worth, region, gap, tuning.GLOBAL_PENDING_GAP)
+    candidates = np.concatenate([near, anywhere])
+    found = maximizer(clearance).search(candidates)
+    if clearance and found and surrogate.is_hopeless(features(found[0][None]))[0]:
+        found = maximizer(clearance=0).search(candidates)
     return None if found is None else Suggestion(found[0], "global", surrogate.worth(found[1]))
 
 
